@@ -1,0 +1,1 @@
+"""Study files, the plan of chunks, and the shards that chunks write."""
