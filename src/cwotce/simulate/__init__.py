@@ -1,0 +1,1 @@
+"""Scenario → Trial, and the random streams that drive it."""
