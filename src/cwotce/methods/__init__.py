@@ -1,0 +1,1 @@
+"""Trial → Result, one module a method."""

@@ -1,0 +1,91 @@
+"""A method with its options chosen, whose failures come back as results instead of exceptions."""
+
+import copy
+import inspect
+import math
+import sys
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from cwotce.errors import MethodFailure
+from cwotce.methods import registry
+from cwotce.methods.result import Result
+from cwotce.trial.record import Trial
+
+NUMBER_COLUMNS = ("estimate", "se", "ci_low", "ci_high", "p_value")
+RESULT_COLUMNS = (*NUMBER_COLUMNS, "converged", "error")
+KEY_COLUMNS = ("scenario", "replicate", "method")
+
+
+class Analysis:
+    """Runs one built-in method, or a user's `module:function` found on `search_path`."""
+
+    def __init__(
+        self, method: str, options: Mapping[str, Any], search_path: Sequence[str] = ()
+    ) -> None:
+        self.is_external = registry.is_external(method)
+        self._estimand = None
+        if self.is_external:
+            sys.path.extend(folder for folder in search_path if folder not in sys.path)
+            function = getattr(registry.load(method), method.partition(":")[2])
+            self._analyze = _adapt(function, options)
+            self.options = dict(options)
+        else:
+            module = registry.load(method)
+            self._options = module.Options.model_validate(options)
+            self._analyze = partial(module.analyze, options=self._options)
+            self._estimand = getattr(module, "estimand", None)
+            self.options = self._options.model_dump(mode="json")
+
+    def __call__(self, trial: Trial, rng: np.random.Generator, alpha: float) -> Result:
+        try:
+            return self._analyze(trial, rng=rng, alpha=alpha)
+        except MethodFailure as failure:
+            return Result(error=str(failure)[:500] or "failed")
+        except (Exception, SystemExit) as error:
+            # These say something about the machine, not the trial, so the job should be retried.
+            if isinstance(error, MemoryError | OSError) and not self.is_external:
+                raise
+            return Result(error=f"{type(error).__name__}: {error}"[:500])
+
+    def estimand(self, sample: Trial, pooled_trials: int, rng: np.random.Generator) -> float:
+        """The estimate in a sample as large as `pooled_trials` trials, or NaN if there is none."""
+        if self._estimand is None:
+            return self(sample, rng, 0.05).estimate
+        try:
+            return self._estimand(sample, self._options, pooled_trials)
+        except MethodFailure:
+            return math.nan
+
+
+def _adapt(function: Callable[..., Any], options: Mapping[str, Any]) -> Callable[..., Result]:
+    """Give a user's function a built-in's signature, its own copy of the trial, and checks."""
+    signature = inspect.signature(function)
+    takes_any = any(p.kind is p.VAR_KEYWORD for p in signature.parameters.values())
+    wanted = [name for name in ("rng", "alpha") if takes_any or name in signature.parameters]
+    signature.bind(None, **dict.fromkeys(wanted), **options)
+
+    def analyze(trial: Trial, **context: Any) -> Result:
+        given = {name: context[name] for name in wanted}
+        return _checked(function(copy.deepcopy(trial), **given, **copy.deepcopy(dict(options))))
+
+    return analyze
+
+
+def _checked(result: Any) -> Result:
+    if isinstance(result, Mapping):
+        result = Result(**result)
+    if not isinstance(result, Result):
+        raise TypeError(f"the method returned a {type(result).__name__}, not a cwotce.Result")
+    if result.error is not None:
+        raise MethodFailure(result.error)
+    numbers = {name: float(getattr(result, name)) for name in NUMBER_COLUMNS}
+    if not 0 <= numbers["p_value"] <= 1:
+        raise MethodFailure("no p-value: the method returned none between 0 and 1")
+    extras = {str(name): float(value) for name, value in result.extras.items()}
+    if taken := extras.keys() & {*KEY_COLUMNS, *RESULT_COLUMNS}:
+        raise ValueError(f"'{min(taken)}' is a result column, so it cannot name an extra")
+    return Result(**numbers, error=None, extras=extras)

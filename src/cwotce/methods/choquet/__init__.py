@@ -1,0 +1,1 @@
+"""The parts of CWOT-CE: encoding, fuzzy measure, inference and attribution."""

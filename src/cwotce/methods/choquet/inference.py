@@ -1,0 +1,85 @@
+"""The Choquet Benefit Index, its permutation test, and the interval dual to that test."""
+
+import math
+
+import numpy as np
+
+from cwotce.arrays import Bools, Floats, Ints
+from cwotce.compiled import kernel
+from cwotce.methods.choquet.permutations import subset_sums
+from cwotce.methods.result import Result
+
+# Scores lie in [0, 1], and equal ones can differ by rounding.
+SCORE_TOLERANCE = 1e-10
+
+
+def benefit_index(scores: Floats, treated: Bools) -> float:
+    """CBI = P(treated scores higher) + ½ P(equal), by mid-ranks."""
+    n_treated = int(np.count_nonzero(treated))
+    _, excess, _ = _rank(scores, scores.argsort(), treated)
+    return 0.5 + excess / (2 * n_treated * (len(scores) - n_treated))
+
+
+def permutation_test(
+    scores: Floats, treated: Bools, *, permutations: int, rng: np.random.Generator, alpha: float
+) -> Result:
+    """The two-sided test, p = (1 + #{|CBI* − ½| ≥ |CBI − ½|})/(B + 1), and its interval.
+
+    The interval holds every c that the test would accept with |CBI − c| in place of |CBI − ½|. All
+    comparisons are between integers, so p < α exactly when it excludes ½. The SE is the exact SD
+    of the CBI under permutation.
+    """
+    n, n_treated = len(scores), int(np.count_nonzero(treated))
+    ranks, excess, spread = _rank(scores, scores.argsort(), treated)
+    smaller = min(n_treated, n - n_treated)  # either arm is as far from its mean rank sum
+    null = np.abs(subset_sums(ranks, smaller, permutations, rng))
+    p_value = (1 + int(np.count_nonzero(null >= abs(excess)))) / (permutations + 1)
+
+    unit = 2 * n_treated * (n - n_treated)
+    rejecting = _rejecting_counts(alpha, permutations)
+    margin = unit
+    if rejecting:
+        margin = int(np.partition(null, permutations - rejecting)[permutations - rejecting])
+    return benefit_result(
+        0.5 + excess / unit,
+        math.sqrt(unit / 2 * spread / (n * (n - 1))) / unit,
+        (max(0.5 + (excess - margin) / unit, 0.0), min(0.5 + (excess + margin) / unit, 1.0)),
+        p_value,
+    )
+
+
+def benefit_result(cbi: float, se: float, interval: tuple[float, float], p_value: float) -> Result:
+    """A result on the CBI scale, with the Choquet odds ratio CBI/(1 − CBI) beside it."""
+    odds = [share / (1 - share) if share < 1 else math.inf for share in (cbi, *interval)]
+    extras = {"cor": odds[0], "cor_low": odds[1], "cor_high": odds[2]}
+    low, high = interval
+    return Result(estimate=cbi, se=se, ci_low=low, ci_high=high, p_value=p_value, extras=extras)
+
+
+def _rejecting_counts(alpha: float, permutations: int) -> int:
+    """How many of the counts 0, 1, … give p < α, by the very arithmetic that gives p."""
+    count = max(int(alpha * (permutations + 1)) - 2, 0)
+    while (1 + count) / (permutations + 1) < alpha:
+        count += 1
+    return count
+
+
+@kernel
+def _rank(scores: Floats, order: Ints, treated: Bools) -> tuple[Ints, int, float]:
+    """Doubled, centred mid-ranks in rising order; their sum in the treated; their sum of squares.
+
+    Permuting sorted ranks rather than patients keeps the p-value independent of row order.
+    """
+    n = len(scores)
+    ranks, excess, spread, first = np.empty(n, np.int64), 0, 0.0, 0
+    while first < n:
+        last = first + 1
+        while last < n and scores[order[last]] - scores[order[last - 1]] <= SCORE_TOLERANCE:
+            last += 1
+        rank = first + last - n
+        for position in range(first, last):
+            ranks[position] = rank
+            excess += rank * treated[order[position]]
+        spread += (last - first) * float(rank) ** 2
+        first = last
+    return ranks, excess, spread

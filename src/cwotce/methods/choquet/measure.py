@@ -1,0 +1,74 @@
+"""The 2-additive fuzzy measure in Möbius form, and its Choquet integral (Grabisch 1997)."""
+
+from collections.abc import Mapping
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from cwotce.arrays import Floats
+from cwotce.compiled import kernel
+from cwotce.methods.choquet.encoding import COMPONENTS
+
+
+class Measure(NamedTuple):
+    """μ(A) = Σ singles[k] + Σ pairs[k, l] over the k, and the k < l, in A."""
+
+    components: tuple[str, ...]
+    singles: Floats
+    pairs: Floats
+
+    def integrate(self, profiles: Floats) -> Floats:
+        """Each patient's Choquet integral, Σ m_k y_k + Σ m_kl min(y_k, y_l)."""
+        return _integrate(profiles, self.singles, self.pairs)
+
+
+def build_measure(
+    weights: Mapping[str, float],
+    interactions: Mapping[tuple[str, str], float],
+    weights_as: Literal["shapley", "mobius"] = "shapley",
+) -> Measure:
+    """The normalised measure on the components in `weights`; other interactions are dropped.
+
+    Read as Shapley importances, the weights give m_k = w_k − ½ Σ_l I_kl. Read as Möbius masses,
+    m_k = w_k. Either way m_kl = I_kl, and all masses are then scaled to sum to 1, which keeps a
+    measure monotone when a component is dropped.
+    """
+    singles = np.array([float(weights.get(name, 0)) for name in COMPONENTS])
+    pairs = np.zeros((len(COMPONENTS), len(COMPONENTS)))
+    for pair, strength in interactions.items():
+        if all(name in weights for name in pair):
+            pairs[tuple(sorted(map(COMPONENTS.index, pair)))] = strength
+    both_ways = pairs + pairs.T
+    if weights_as == "shapley":
+        singles -= both_ways.sum(axis=1) / 2
+
+    # Monotone exactly when no component lowers μ in its worst company.
+    worst_gain = singles + np.minimum(both_ways, 0).sum(axis=1)
+    broken = [
+        f"adding '{name}' can lower it by {-gain:.3g}"
+        for name, gain in zip(COMPONENTS, worst_gain, strict=True)
+        if gain < -1e-12
+    ]
+    if broken:
+        raise ValueError(
+            f"the fuzzy measure is not monotone: {', and '.join(broken)}; "
+            "raise that weight or weaken its interactions"
+        )
+    total = singles.sum() + pairs.sum()
+    if total <= 1e-12:
+        raise ValueError("no component is left with any weight")
+    components = tuple(name for name in COMPONENTS if name in weights)
+    return Measure(components, singles / total, pairs / total)
+
+
+@kernel
+def _integrate(profiles: Floats, singles: Floats, pairs: Floats) -> Floats:
+    n = profiles.shape[1]
+    scores = np.zeros(n)
+    for k in range(len(singles)):
+        for other in range(k, len(singles)):
+            mass = singles[k] if other == k else pairs[k, other]
+            if mass != 0:
+                for i in range(n):
+                    scores[i] += mass * min(profiles[k, i], profiles[other, i])
+    return scores
