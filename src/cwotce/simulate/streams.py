@@ -1,8 +1,8 @@
-"""Random streams that cannot overlap, after L'Ecuyer et al. (2002), on Philox counters.
+"""Random streams that cannot overlap, after L'Ecuyer et al. (2002), on PCG64DXSM jumps.
 
-The key is a hash of the seed and the scenario id. The 256-bit counter is laid out as
-(position, replicate, consumer, consumer), where the consumer is a 128-bit hash of what draws: the
-data, or one method. Drawing moves only the position, so each substream has 2**64 blocks to itself.
+A hash of the seed and the scenario id picks the stream. Its substream j starts j jumps in, where j
+joins the replicate to a hash of what draws: the data, or one method. A jump is the golden section
+of the period, as in numpy's `jumped`, which keeps any two starts over 2**40 draws apart.
 """
 
 import hashlib
@@ -12,36 +12,36 @@ import numpy as np
 
 DATA = ("data",)
 
+JUMP = 0x9E3779B97F4A7C15F39CC0605CEDC835
+REPLICATE_BITS, CONSUMER_BITS = 30, 48
 
-def _two_words(*parts: object) -> list[int]:
-    digest = hashlib.sha256(json.dumps(parts).encode()).digest()
-    return [int.from_bytes(digest[:8], "little"), int.from_bytes(digest[8:16], "little")]
+
+def _hash(*parts: object) -> int:
+    return int.from_bytes(hashlib.sha256(json.dumps(parts).encode()).digest(), "little")
 
 
 class Stream:
     """One consumer's substreams in one scenario, one for each replicate."""
 
     def __init__(self, seed: int, scenario_id: str, consumer: tuple[str, ...]) -> None:
-        self._counter = np.array([0, 0, *_two_words(*consumer)], dtype=np.uint64)
-        key = np.array(_two_words(seed, scenario_id), dtype=np.uint64)
-        self._bits = np.random.Philox(counter=self._counter, key=key)
+        self._key = _hash(seed, scenario_id)
+        self._first = _hash(*consumer) % 2**CONSUMER_BITS << REPLICATE_BITS
+        self._bits = np.random.PCG64DXSM(self._key)
         self._generator = np.random.Generator(self._bits)
-        self._state = self._bits.state
-        self._state["state"]["counter"] = self._counter
+        self._start = self._bits.state
 
     def at(self, replicate: int) -> np.random.Generator:
-        """The generator, rewound to the start of this replicate's substream.
+        """The generator, moved to the start of this replicate's substream.
 
-        It is the same object on every call: making a new one costs more than a Cox fit.
+        It is the same object on every call: making a new one costs as much as a Cox fit.
         """
-        self._counter[1] = replicate
-        self._bits.state = self._state
+        self._bits.state = self._start
+        self._bits.advance((self._first + replicate) * JUMP % 2**128)
         return self._generator
 
     def fresh(self, replicate: int) -> np.random.Generator:
         """A new generator on the same substream, for code that may keep it or spawn from it."""
         self.at(replicate)
-        words = [*self._state["state"]["key"].tolist(), *self._counter.tolist()]
-        bits = np.random.Philox(np.random.SeedSequence(words))  # only `spawn` uses this seed
-        bits.state = self._state
+        bits = np.random.PCG64DXSM([self._key, self._first + replicate])  # the seed is for `spawn`
+        bits.state = self._bits.state
         return np.random.Generator(bits)

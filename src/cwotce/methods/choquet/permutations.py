@@ -45,15 +45,21 @@ def draw_subsets(n: int, size: int, draws: int, rng: np.random.Generator) -> Wor
     if n % 64:
         bits[-1] &= np.uint64(2 ** (n % 64) - 1)
 
-    width = max((n - 1).bit_length(), 1)
-    surplus, done = _counts(bits) - size, 0
+    # A column that is short of ones is inverted meanwhile, so that every flip clears a bit.
+    excess = _counts(bits) - size
+    surplus, inverted = np.abs(excess), (excess >> 63).view(np.uint64)
+    _invert(bits, n, inverted)
+    done, per_word = 0, 4 if n <= 2**16 else 2
     while done < draws:
-        pool = _random_words(rng, int(1.1 * (draws - done) * tries / (64 // width)) + 16)
-        done = _correct(bits, surplus, done, n, width, pool)
+        pool = _random_words(rng, int(1.1 * (draws - done) * tries / per_word) + 16)
+        done = _clear_surplus(bits, surplus, done, 2 ** (n - 1).bit_length(), pool.view(np.uint16))
+    _invert(bits, n, inverted)
     return bits
 
 
 def _random_words(rng: np.random.Generator, shape: int | tuple[int, int]) -> Words:
+    if isinstance(rng.bit_generator, np.random.PCG64DXSM):  # some others give 32 bits at a time
+        return rng.bit_generator.random_raw(shape)
     return rng.integers(0, 2**64, shape, dtype=np.uint64)
 
 
@@ -84,47 +90,58 @@ def _popcount(context: Any, word: Any) -> Any:
 
 
 @kernel
+def _invert(bits: Words, n: int, masks: Words) -> None:
+    """Flip each column by its mask, and clear the bits past position n."""
+    for word in range(bits.shape[0]):
+        row, in_use = bits[word], ~np.uint64(0) >> np.uint64(max(64 * (word + 1) - n, 0))
+        for draw in range(len(row)):
+            row[draw] = (row[draw] ^ masks[draw]) & in_use
+
+
+@kernel
 def _counts(bits: Words) -> Ints:
     counts = np.zeros(bits.shape[1], np.int64)
     for word in range(bits.shape[0]):
-        for draw in range(bits.shape[1]):
-            counts[draw] += _popcount(bits[word, draw])
+        row = bits[word]
+        for draw in range(len(row)):
+            counts[draw] += _popcount(row[draw])
     return counts
 
 
 @kernel
-def _correct(bits: Words, surplus: Ints, draw: int, n: int, width: int, pool: Words) -> int:
-    """Flip surplus bits from column `draw` on. Returns the column at which the pool ran out."""
-    one, mask, used = np.uint64(1), np.uint64(2**width - 1), 0
-    while draw < bits.shape[1]:
-        remaining, unwanted = abs(surplus[draw]), np.uint64(surplus[draw] > 0)
-        while remaining > 0:
-            if used == len(pool):
-                surplus[draw] = remaining if unwanted else -remaining
+def _clear_surplus(bits: Words, surplus: Ints, start: int, span: int, pool: NDArray[np.uint16]) -> int:
+    """Clear random positions, from column `start` on. Returns the column where the pool ran out."""
+    one, used, wide = np.uint64(1), 0, span > 2**16
+    for draw in range(start, bits.shape[1]):
+        remaining = surplus[draw]
+        while remaining:
+            if used + 2 > len(pool):
+                surplus[draw] = remaining
                 return draw
-            random = pool[used]
-            used += 1
-            for _ in range(64 // width):  # free of branches, which here would be coin tosses
-                position = random & mask
-                random >>= np.uint64(width)
-                valid = np.uint64((position < np.uint64(n)) & (remaining > 0))
-                word, place = (position * valid) >> np.uint64(6), position & np.uint64(63)
-                flip = valid & ((bits[word, draw] >> place) ^ unwanted ^ one)
-                bits[word, draw] ^= flip << place
-                remaining -= np.int64(flip)
-        draw += 1
-    return draw
+            position = np.int64(pool[np.uint64(used)])
+            if wide:
+                position |= np.int64(pool[np.uint64(used + 1)]) << 16
+            used += 1 + wide
+            position &= span - 1
+            word, place = position >> 6, np.uint64(position & 63)
+            if word < bits.shape[0]:
+                before = bits[np.uint64(word), np.uint64(draw)]
+                bits[np.uint64(word), np.uint64(draw)] = before & ~(one << place)
+                remaining -= np.int64(before >> place & one)
+    return bits.shape[1]
 
 
 @kernel
 def _bit_planes(values: Ints) -> Words:
     """planes[w, b] marks the values of word w whose excess over the word's first has bit b set."""
     planes = np.zeros(((len(values) + 63) // 64, 32), np.uint64)
-    for i in range(len(values)):
-        excess, place = values[i] - values[i & ~63], 0
-        while excess:
-            planes[i >> 6, place] |= np.uint64(excess & 1) << np.uint64(i & 63)
-            excess >>= 1
+    for word in range(len(planes)):
+        block, place = values[64 * word : 64 * word + 64], 0
+        while (block[-1] - block[0]) >> place:
+            plane = 0
+            for i in range(len(block)):
+                plane |= ((block[i] - block[0]) >> place & 1) << i
+            planes[word, place] = plane
             place += 1
     return planes
 

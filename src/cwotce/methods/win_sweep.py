@@ -1,0 +1,195 @@
+"""Each patient's wins and losses on death and recurrent events, in one sweep through time.
+
+Each pair is settled at the moment its first member leaves. A leaver counts the better and worse
+histories among those `present`. The stayers are credited lazily from those who `left` alive: a
+stayer's due for the time spent at one grade is that count at the end of the stay less the count
+at its start.
+
+Both counts are kept, by arm, in trees that serve as Fenwick trees would but have 32 branches to
+a node. The leaves start at a power of 2, and node k has parent k >> 5. A node of `present` holds
+its own count, and one of `left` holds the count of its lower siblings. An event changes the first
+and reads the second, so it touches one number a level, and only a leaver scans siblings.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cwotce.arrays import Bools, Floats, Ints
+from cwotce.compiled import helper, kernel
+
+Tree = NDArray[np.int32]
+
+
+@helper
+def _add(tree: Tree, arm: int, node: int, amount: int) -> None:
+    while node:
+        tree[np.uint64(arm), np.uint64(node)] += amount
+        node >>= 5
+
+
+@helper
+def _scan_below(tree: Tree, arm: int, node: int) -> int:
+    total = 0
+    while node:
+        for sibling in range(node & ~31, node):
+            total += tree[np.uint64(arm), np.uint64(sibling)]
+        node >>= 5
+    return total
+
+
+@helper
+def _scan_add(tree: Tree, arm: int, node: int) -> None:
+    while node:
+        for sibling in range(node + 1, (node | 31) + 1):
+            tree[np.uint64(arm), np.uint64(sibling)] += 1
+        node >>= 5
+
+
+@helper
+def _below(tree: Tree, arm: int, node: int) -> int:
+    total = 0
+    while node:
+        total += tree[np.uint64(arm), np.uint64(node)]
+        node >>= 5
+    return total
+
+
+@helper
+def _leaves(final: Ints, leaves_early: Bools) -> Tree:
+    """The leaf of each grade. Grades that no early leaver tells apart share one.
+
+    Few patients leave alive before τ, so the trees stay small enough for the CPU's cache.
+    """
+    held = np.zeros(2 * len(final) + 3, np.int32)
+    for i in range(len(final)):
+        held[final[i]] |= leaves_early[i]
+    first_leaf = 32
+    while first_leaf < 2 * held.sum() + 3:
+        first_leaf *= 2
+    node = first_leaf
+    for grade in range(len(held)):
+        held[grade], node = node + held[grade], node + 2 * held[grade]
+    return held
+
+
+@kernel
+def sweep(
+    treated: Bools, died: Bools, follow_up: Floats, exit_order: Ints,
+    event_time: Floats, event_order: Ints, event_patient: Ints, event_grade: Ints,
+) -> tuple[Ints, Ints]:  # fmt: skip
+    """For each patient, how many of the other arm they beat, and how many beat them."""
+    n, m, tau = len(treated), len(event_time), follow_up[exit_order[-1]]
+    final = np.zeros(n, np.int64)
+    for event in range(m):
+        final[event_patient[event]] = event_grade[event]
+    leaf_of = _leaves(final, ~died & (follow_up < tau))
+    size = (leaf_of[-1] | 31) + 33
+    present, left = np.zeros((2, size), np.int32), np.zeros((2, size), np.int32)
+    n_present, n_left, n_dead = np.zeros(2, np.int64), np.zeros(2, np.int64), np.zeros(2, np.int64)
+    beats, beaten, leaf = np.zeros(n, np.int64), np.zeros(n, np.int64), np.full(n, leaf_of[0])
+    for i in range(n):
+        n_present[int(treated[i])] += 1
+    for arm in range(2):
+        _add(present, arm, int(leaf_of[0]), n_present[arm])
+
+    # Each event's arm and the two leaves that it moves its patient between, in time order.
+    times, turn, moves = np.empty(m), np.empty(m, np.uint32), np.empty((m, 3), np.int32)
+    for position in range(m):
+        times[position], turn[event_order[position]] = event_time[event_order[position]], position
+    for event in range(m):
+        i, position = event_patient[event], turn[event]
+        moves[position, 0], moves[position, 1] = treated[i], leaf[i]
+        moves[position, 2] = leaf[i] = leaf_of[event_grade[event]]
+
+    first = done = 0
+    while first < n:
+        time, last, deaths = follow_up[exit_order[first]], first, 0
+        while last < n and follow_up[exit_order[last]] == time:
+            deaths += died[exit_order[last]]
+            last += 1
+
+        while done < m and times[done] <= time:
+            arm, old, new = int(moves[done, 0]), int(moves[done, 1]), int(moves[done, 2])
+            _add(present, arm, old, -1)
+            _add(present, arm, new, 1)
+            # The move is made, so its row now keeps the wins and losses that are due for it.
+            moves[done, 1] = _below(left, 1 - arm, new + 1) - _below(left, 1 - arm, old + 1)
+            moves[done, 2] = _below(left, 1 - arm, old) - _below(left, 1 - arm, new)
+            done += 1
+
+        for position in range(first, last):  # close their account with all who left earlier
+            i = exit_order[position]
+            arm, other = int(treated[i]), 1 - int(treated[i])
+            beats[i] += n_left[other] - _below(left, other, leaf[i] + 1) + n_dead[other]
+            beaten[i] += _below(left, other, int(leaf[i]))
+            if died[i]:
+                n_present[arm] -= 1
+                _add(present, arm, int(leaf[i]), -1)
+        if deaths:
+            leaving = exit_order[first:last]
+            _settle_deaths(leaving, treated, died, final, n_present, n_dead, beats, beaten)
+        if last == n:
+            break
+        for position in range(first, last):
+            i = exit_order[position]
+            if not died[i]:
+                other = 1 - int(treated[i])
+                better = _scan_below(present, other, int(leaf[i]))
+                beats[i] += n_present[other] - better - present[other, leaf[i]]
+                beaten[i] += better
+        for position in range(first, last):
+            i = exit_order[position]
+            if not died[i]:
+                arm = int(treated[i])
+                n_present[arm] -= 1
+                n_left[arm] += 1
+                _add(present, arm, int(leaf[i]), -1)
+                _scan_add(left, arm, int(leaf[i]))
+        first = last
+
+    _settle_together(~died & (follow_up == tau), treated, final, beats, beaten)
+    for event in range(m):
+        beats[event_patient[event]] += moves[turn[event], 1]
+        beaten[event_patient[event]] += moves[turn[event], 2]
+    return beats, beaten
+
+
+@helper
+def _settle_together(among: Bools, treated: Bools, grade: Ints, beats: Ints, beaten: Ints) -> None:
+    """Those who leave alive at τ go by their final histories."""
+    below = np.zeros((2 * len(grade) + 4, 2), np.int32)
+    for i in range(len(grade)):
+        below[grade[i] + 1, int(treated[i])] += among[i]
+    for row in range(1, len(below)):
+        below[row, 0] += below[row - 1, 0]
+        below[row, 1] += below[row - 1, 1]
+    for i in range(len(grade)):
+        other = 1 - int(treated[i])
+        beats[i] += among[i] * (below[-1, other] - below[grade[i] + 1, other])
+        beaten[i] += among[i] * below[grade[i], other]
+
+
+@helper
+def _settle_deaths(
+    leaving: Ints, treated: Bools, died: Bools, grade: Ints,
+    n_present: Ints, n_dead: Ints, beats: Ints, beaten: Ints,
+) -> None:  # fmt: skip
+    """Deaths at one instant lose to everyone alive, and among themselves go by history."""
+    n_treated = n_control = 0
+    for i in leaving:
+        n_treated += died[i] and treated[i]
+        n_control += died[i] and not treated[i]
+    n_dead[0] += n_control
+    n_dead[1] += n_treated
+    for i in leaving:
+        if died[i]:
+            beaten[i] += n_present[1 - int(treated[i])]
+        else:
+            beats[i] += n_control if treated[i] else n_treated
+    if n_treated and n_control:
+        for arm in (False, True):
+            rivals = np.sort(grade[leaving[died[leaving] & (treated[leaving] != arm)]])
+            for i in leaving:
+                if died[i] and treated[i] == arm:
+                    beats[i] += len(rivals) - np.searchsorted(rivals, grade[i] + 1)
+                    beaten[i] += np.searchsorted(rivals, grade[i])
