@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from cwotce.errors import InputError
-from cwotce.text_files import replacing
+from cwotce.disk import replacing
 from cwotce.trial.build import build_trial
 from cwotce.trial.formats import read_table
 from cwotce.trial.layout import NONFATAL, RECURRENT, SEPARATE_KIND, Layout

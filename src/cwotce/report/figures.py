@@ -1,0 +1,89 @@
+"""Which figures a study has, given its scenarios and methods."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+from matplotlib.figure import Figure
+
+from cwotce.report import estimate_figures, power_figures, rate_figures, style
+from cwotce.report.results import StudyResults
+
+INTERVALS = "Lines are 95% Monte Carlo intervals."
+MAX_GRIDS = 20
+
+
+class Planned(NamedTuple):
+    name: str
+    section: str
+    caption: str
+    draw: Callable[[], Figure]
+
+
+def planned_figures(results: StudyResults) -> Iterator[Planned]:
+    study, methods = results.study, len(results.study.methods)
+    everything, effects = results.ids(), results.ids("effect")
+
+    def by_scenario(
+        name: str, section: str, caption: str, draw: Callable[..., Figure], ids: list[str], most: int
+    ) -> Iterator[Planned]:
+        """A figure of the first `most` of these scenarios, if there are any."""
+        if len(ids) > (most := max(most, 1)):
+            caption += f" The first {most} of {len(ids):,} scenarios are shown; the tables have all."
+        if ids:
+            yield Planned(name, section, caption, partial(draw, results, ids[:most]))
+
+    caption = f"Type I error. {INTERVALS}"
+    yield from by_scenario("type1", "type1", caption, rate_figures.type1, results.ids("no effect"), 12)
+    caption = "Rejection rate in % (MCSE)."
+    yield from by_scenario("heatmap", "rates", caption, rate_figures.heatmap, everything, 60)
+    if any(method.cell for method in study.methods):
+        caption = "Rejection rate in % (MCSE) by setting."
+        yield from by_scenario("sensitivity", "rates", caption, rate_figures.sensitivity, everything, 12)
+    if len({m.options["encoding"] for m in study.methods if m.method == "cwot_ce"}) > 1:
+        caption = f"The encodings side by side. {INTERVALS}"
+        yield from by_scenario("encoding", "rates", caption, rate_figures.bars, everything, 48 // methods)
+    caption = f"Selectivity: scenarios in which a rejection is not simply a success. {INTERVALS}"
+    mixed = results.ids("mixed")
+    yield from by_scenario("selectivity", "rates", caption, rate_figures.bars, mixed, 48 // methods)
+
+    if results.size_series():
+        draw = partial(power_figures.by_sample_size, results)
+        yield Planned("power_by_sample_size", "power", f"Power by sample size. {INTERVALS}", draw)
+    for number, (family, points) in enumerate(list(results.grids().items())[:MAX_GRIDS], 1):
+        caption = f"Power over the grid of {family}, in up to {power_figures.MAX_PANELS} panels."
+        draw = partial(power_figures.grid_curves, results, points)
+        yield Planned(f"grid_{number}_curves", "power", f"{caption} {INTERVALS}", draw)
+        sides = [len({s.point[name] for s in points}) for name in points[0].point]
+        if len(sides) == 2 and max(sides) <= 20:
+            draw = partial(power_figures.grid_surface, results, points)
+            yield Planned(f"grid_{number}_surface", "power", f"The power surface of {family}.", draw)
+
+    others = [method for method in study.methods if method.id != study.reference_method.id]
+    if others:
+        rival = next((method for method in others if method.method == "win_ratio"), others[0])
+        caption = f"{study.reference_method.label} against {rival.label}, paired. {INTERVALS}"
+        draw = partial(rate_figures.advantage, rival=rival)
+        yield from by_scenario("advantage", "comparison", caption, draw, effects, 60)
+    if results.table("ties")["advantage"].count() > 2:
+        caption = f"Tied pairs and the lead over the win ratio. {INTERVALS}"
+        yield Planned("ties", "ties", caption, partial(rate_figures.ties, results))
+    attributed = list(dict.fromkeys(results.table("attribution")["scenario"]))
+    caption = f"Mean attribution to each component. {INTERVALS}"
+    yield from by_scenario("attribution", "attribution", caption, rate_figures.attribution, attributed, 12)
+
+    most = min(100 // methods, 24)
+    caption = "Lollipop plot. Bands are 95% Monte Carlo intervals. A CBI and a log ratio differ in scale."
+    yield from by_scenario("lollipop", "estimates", caption, estimate_figures.lollipop, everything, most)
+    caption = (
+        f"Zip plot: every centile of the first {estimate_figures.ZIP_REPLICATES:,} intervals, ranked "
+        "by how far they are from covering the true value."
+    )
+    yield from by_scenario("zip", "estimates", caption, estimate_figures.zip_plot, everything, most)
+
+
+def draw_figures(results: StudyResults, folder: Path) -> None:
+    with style.styled():
+        for planned in planned_figures(results):
+            style.save(planned.draw(), folder, planned.name)

@@ -1,0 +1,58 @@
+"""A finished study, read back from its folder."""
+
+import json
+from collections import defaultdict
+from functools import cached_property
+from pathlib import Path
+
+import pandas as pd
+
+from cwotce.study.models import Scenario, Study
+from cwotce.summary.display import Display
+from cwotce.summary.export import Shown, read_table
+from cwotce.summary.measures import wilson_interval
+
+
+class StudyResults:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.provenance = json.loads((folder / "provenance.json").read_bytes())
+        self.study = Study.model_validate(self.provenance["study"])
+        self.labels = {method.id: method.label for method in self.study.methods}
+        self._tables: dict[str, pd.DataFrame] = {}
+
+    def table(self, name: str) -> pd.DataFrame:
+        if name not in self._tables:
+            self._tables[name] = read_table(self.folder / "tables" / f"{name}.csv")
+        return self._tables[name]
+
+    def shown(self, name: str) -> Shown:
+        return Display(self.study)(name, self.table(name))
+
+    def ids(self, *kinds: str) -> list[str]:
+        """The ids of all scenarios, or of those of the given kinds."""
+        return [s.id for s in self.study.scenarios if not kinds or s.kind in kinds]
+
+    @cached_property
+    def rates(self) -> pd.DataFrame:
+        """Rejection rates in percent with 95% Monte Carlo intervals, by scenario and method."""
+        table = self.table("rejection_rates").set_index(["scenario", "method"])
+        low, high = wilson_interval(table["rejection_rate"].to_numpy(), table["analysed"].to_numpy())
+        columns = {"rate": table["rejection_rate"], "mcse": table["mcse"], "low": low, "high": high}
+        return 100 * pd.DataFrame(columns)
+
+    def grids(self) -> dict[str, list[Scenario]]:
+        families = defaultdict(list)
+        for scenario in self.study.scenarios:
+            if scenario.family:
+                families[scenario.family].append(scenario)
+        return families
+
+    def size_series(self) -> list[list[Scenario]]:
+        """Groups of scenarios with an effect, outside grids, that differ only in their size."""
+        alike: dict[str, dict[int, Scenario]] = defaultdict(dict)
+        for scenario in self.study.scenarios:
+            if not scenario.family and not scenario.has_no_effect:
+                rest = json.dumps(scenario.parameters() | {"n_per_arm": None})
+                alike[rest].setdefault(scenario.n_per_arm, scenario)
+        return [[by_n[n] for n in sorted(by_n)] for by_n in alike.values() if len(by_n) > 1]

@@ -1,0 +1,118 @@
+"""What all figures share: colours, type, and saving."""
+
+import textwrap
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from itertools import cycle
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import matplotlib as mpl
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from cwotce.disk import replacing
+
+WIDTH = 7.2  # inches: two columns of a journal page
+GREY = "#555555"
+BAND = "#E4EFE4"
+
+
+class Look(NamedTuple):
+    color: str
+    marker: str
+
+
+# Okabe and Ito's colours, then Tol's. Markers repeat the distinction for print in grey.
+_BUILT_IN = {
+    "cwot_ce": Look("#D55E00", "o"),
+    "cox_ttfe": Look("#0072B2", "s"),
+    "win_ratio": Look("#009E73", "^"),
+    "wlw": Look("#56B4E9", "D"),
+    "negbin": Look("#CC79A7", "v"),
+    "andersen_gill": Look("#882255", "P"),
+    "joint_frailty": Look("#000000", "X"),
+    "cwot_ce_ipcw": Look("#E69F00", "p"),
+    "win_ratio_all": Look("#332288", "<"),
+}
+_OTHER_COLORS = ("#777777", "#DDCC77", "#AA4499", "#661100", "#999933", "#6699CC", "#117733")
+_OTHER_MARKERS = (">", "h", "d", "*", "8")
+
+_SETTINGS: dict[Any, Any] = {
+    "font.size": 8.5,
+    "axes.titlesize": 9,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.axisbelow": True,
+    "grid.color": "#E6E6E6",
+    "legend.frameon": False,
+    "lines.markersize": 4.5,
+    "lines.linewidth": 1.2,
+    "text.parse_math": False,  # a $ in a label is a dollar
+    "pdf.fonttype": 42,
+    "figure.constrained_layout.use": True,
+    "savefig.dpi": 200,
+}
+
+
+def looks(method_ids: Iterable[str]) -> dict[str, Look]:
+    """A built-in method has the same look in every study; the others take theirs in order."""
+    spare = map(Look, cycle(_OTHER_COLORS), cycle(_OTHER_MARKERS))
+    return {name: _BUILT_IN.get(name) or next(spare) for name in method_ids}
+
+
+@contextmanager
+def styled() -> Iterator[None]:
+    with mpl.rc_context(mpl.rcParamsDefault), mpl.rc_context(_SETTINGS), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield
+
+
+def short(text: str, width: int = 44) -> str:
+    """One line that keeps both ends, where the ids of a grid differ."""
+    return text if len(text) <= width else f"{text[: width // 3]}…{text[-(2 * width // 3) :]}"
+
+
+def wrapped(text: str, width: int) -> str:
+    return textwrap.fill(short(text, 3 * width - 6), width)
+
+
+def label_rows(axes: Axes, names: list[str]) -> None:
+    """Name rows 0, 1, … from the top down."""
+    axes.set_yticks(range(len(names)), [short(name) for name in names])
+    axes.set_ylim(len(names) - 0.5, -0.5)
+    axes.tick_params(axis="y", length=0)
+
+
+def shade_rows(axes: Axes, count: int) -> None:
+    for row in range(1, count, 2):
+        axes.axhspan(row - 0.5, row + 0.5, color="#000000", alpha=0.04, linewidth=0)
+
+
+def add_legend(figure: Figure, entries: dict[str, Any]) -> None:
+    """Above the panels, in as many columns as fit. The figure grows to make room."""
+    names = [short(name) for name in entries]
+    fitting = int(figure.get_figwidth() / (0.55 + 0.068 * max(map(len, names))))
+    columns = max(min(fitting, len(names)), 1)
+    figure.set_figheight(figure.get_figheight() + 0.2 * -(-len(names) // columns))
+    figure.legend(list(entries.values()), names, loc="outside upper center", ncols=columns)
+
+
+def panels(count: int, columns: int, height: float, **shared: Any) -> tuple[Figure, list[Axes]]:
+    """`count` panels, each row of them `height` inches high."""
+    columns = min(columns, count)
+    rows = -(-count // columns)
+    figure = Figure((WIDTH, 0.35 + rows * height))
+    grid = list(figure.subplots(rows, columns, squeeze=False, **shared).flat)
+    for spare in grid[count:]:
+        spare.remove()
+    return figure, grid[:count]
+
+
+def save(figure: Figure, folder: Path, name: str) -> None:
+    with replacing(folder / f"{name}.png") as temporary:
+        figure.savefig(temporary, format="png")
+    figure.set_layout_engine("none")  # it is laid out already
+    with replacing(folder / f"{name}.pdf") as temporary:
+        figure.savefig(temporary, format="pdf", metadata={"CreationDate": None})

@@ -1,0 +1,1 @@
+"""Our results beside published ones, and the calibration of what a paper leaves unstated."""

@@ -1,0 +1,109 @@
+"""Write the comparison's tables and figures, and the start page that presents them."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from cwotce.disk import write_text
+from cwotce.pipeline.run import PAPER_STUDIES
+from cwotce.pipeline.settings import REPRODUCTION
+from cwotce.report import style
+from cwotce.report.narrative import findings
+from cwotce.report.pages import write_page
+from cwotce.report.results import StudyResults
+from cwotce.reproduction import figures
+from cwotce.reproduction.claims import judge
+from cwotce.reproduction.comparison import compare, our_values, score_targets
+from cwotce.reproduction.published import declared
+from cwotce.summary.export import Shown, read_table, write_table
+from cwotce.summary.words import BLANK, number, with_mcse
+
+
+def write_comparison(folder: Path) -> None:
+    studies = [StudyResults(folder.parent / name) for name in PAPER_STUDIES]
+    ours, claims, labels = our_values(studies), declared("claims"), _labels(studies)
+    comparison = compare(ours, studies)
+    targets = score_targets(comparison, studies[0])
+    verdicts = judge(claims["claims"], ours, PAPER_STUDIES[0])
+    write_table(folder / "tables", "comparison", comparison, _show_comparison(comparison, labels))
+    for name, table in (("targets", targets), ("claims", verdicts)):
+        cells = table.replace({True: "yes", False: "no"}).to_numpy().tolist()
+        header = [column.capitalize() for column in table]
+        write_table(folder / "tables", name, table, Shown(name, header, cells, len(header)))
+    write_text(folder / "tables" / "plans.json", json.dumps(_plans(studies)))
+
+    rates = comparison[comparison["quantity"] == "rate"].dropna(subset="published_mcse")
+    with style.styled():
+        style.save(figures.rates_beside(rates, labels), folder / "figures", "rates")
+        limit = claims["targets"]["combined_mcses"]
+        drawn = figures.differences(_sections(comparison, labels), limit)
+        style.save(drawn, folder / "figures", "differences")
+
+
+def write_start_page(page: Path) -> None:
+    """List the folder's reports, under the comparison with the paper if that is current."""
+    reports = sorted(page.parent.glob("*/report.html"))
+    folders = [path.parent for path in reports if path.with_name("provenance.json").exists()]
+    found = {folder.name: StudyResults(folder) for folder in folders}
+    paper = [found.pop(name) for name in PAPER_STUDIES if name in found]
+    folder, context = page.parent / REPRODUCTION, None
+    stamp = folder / "tables" / "plans.json"
+    if stamp.exists() and json.loads(stamp.read_bytes()) == _plans(paper):
+        context = _reproduction(folder, _labels(paper))
+    studies = [(results, findings(results)[:2]) for results in (*paper, *found.values())]
+    write_page(page, "index.html", studies=studies, reproduction=context)
+
+
+def _reproduction(folder: Path, labels: dict[str, str]) -> dict[str, Any]:
+    comparison = read_table(folder / "tables" / "comparison.csv").fillna({"scenario": "", "method": ""})
+    claims = pd.read_csv(folder / "tables" / "claims.csv", dtype={"published": str, "ours": str})
+    limit = declared("claims")["targets"]["combined_mcses"]
+    agreement = [
+        [name, f"{(part['z'].abs() <= limit).sum()} of {len(part)}",
+         number(float(part["difference"].pow(2).mean() ** 0.5)),
+         f"{number(worst['difference'], signed=True)} ({worst['scenario']})"]
+        for name, part in _sections(comparison, labels).items()
+        for worst in [part.loc[part["difference"].abs().idxmax()]]
+    ]  # fmt: skip
+    header = ["Numbers", f"Within {limit} combined MCSEs", "RMS difference", "Largest difference"]
+    return {
+        "targets": list(read_table(folder / "tables" / "targets.csv").itertuples()),
+        "claims": [list(part.itertuples()) for _, part in claims.groupby("claim", sort=False)],
+        "verdicts": claims.drop_duplicates("claim")["verdict"].value_counts().to_dict(),
+        "agreement": Shown("Ours less published, in percentage points.", header, agreement),
+        "comparison": _show_comparison(comparison, labels),
+        "figures": folder / "figures",
+    }
+
+
+def _plans(studies: list[StudyResults]) -> list[str]:
+    return [results.provenance["plan"] for results in studies]
+
+
+def _labels(studies: list[StudyResults]) -> dict[str, str]:
+    return {name: label for results in studies for name, label in results.labels.items()}
+
+
+def _sections(comparison: pd.DataFrame, labels: dict[str, str]) -> dict[str, pd.DataFrame]:
+    """The published numbers that have an MCSE, by the column of the paper that they stand in."""
+    table = comparison[(comparison["scenario"] != "") & comparison["published_mcse"].notna()]
+    names = table["method"].map(labels) + " rates"
+    names = names.mask(table["quantity"] == "tie_rate", "Tie rates")
+    names = names.mask(table["quantity"].str.startswith("share"), "Attribution shares")
+    return dict(list(table.groupby(names, sort=False)))
+
+
+def _show_comparison(comparison: pd.DataFrame, labels: dict[str, str]) -> Shown:
+    rows = []
+    for r in comparison.itertuples():
+        digits = {"r": 2, "wins": 0, "ties": 0, "losses": 0}.get(r.quantity, 1)
+        rows.append(
+            [r.study, r.quantity.replace("_", " "), r.scenario or BLANK, labels.get(r.method, BLANK),
+             r.fitted, number(r.published, digits), with_mcse(r.ours, r.mcse, digits),
+             number(r.difference, digits, signed=True), number(r.z, signed=True)]
+        )  # fmt: skip
+    header = ["Study", "Quantity", "Scenario", "Method", "Fitted", "Published", "Ours (MCSE)"]
+    caption = "Each published number beside ours. Rates and shares are in percent."
+    return Shown(caption, [*header, "Difference", "In MCSEs"], rows, 5)

@@ -1,0 +1,98 @@
+"""Fit a few parameters to published rates through a smooth surface over simulated designs.
+
+A simulated rate is a step function of the parameters, and noisy. So each method's mean z statistic
+and the tie rate are regressed on a quadratic over a Sobol design, and the fit is made to that.
+"""
+
+import copy
+from collections.abc import Callable
+from itertools import combinations_with_replacement
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from joblib import Parallel, delayed
+from scipy import optimize, stats
+
+from cwotce.arrays import Floats
+from cwotce.methods.result import critical_value
+from cwotce.study.runner import run_replicates
+from cwotce.study.task import Task
+
+# A tie rate has almost no Monte Carlo error, so its weight is the misfit that we would accept.
+TIE_RATE_SD = 1.0
+
+
+class Fit(NamedTuple):
+    values: dict[str, float]
+    table: pd.DataFrame
+
+
+def with_values(task: Task, values: dict[str, float]) -> Task:
+    """Set parameters by paths such as `dropout` or `hr_death.values.1`."""
+    mechanism = copy.deepcopy(task.mechanism)
+    for path, value in values.items():
+        *parents, last = (int(part) if part.isdigit() else part for part in path.split("."))
+        holder: Any = mechanism
+        for part in parents:
+            holder = holder[part]
+        holder[last] = value
+    return task._replace(mechanism=mechanism)
+
+
+def fit_parameters(
+    tasks: list[Task], bounds: dict[str, list[float]], targets: pd.DataFrame,
+    points: int, trials: int, n_jobs: int,
+) -> Fit:  # fmt: skip
+    """Minimise χ² over the `rate` and `tie_rate` rows of `targets`, to three significant digits."""
+    low, high = np.array(list(bounds.values()), dtype=float).T
+    design = stats.qmc.Sobol(len(bounds), rng=tasks[0].seed).random(points)
+
+    def values(unit: Floats) -> dict[str, float]:
+        return dict(zip(bounds, (low + unit * (high - low)).tolist(), strict=True))
+
+    models: dict[tuple[str, str, str], Callable[[Floats], float]] = {}
+    for task in tasks:
+        runs = Parallel(n_jobs)(
+            delayed(_moments)(with_values(task, values(unit)), k * trials, (k + 1) * trials)
+            for k, unit in enumerate(design)
+        )
+        for method, moments in zip(task.methods, np.moveaxis(np.array(runs), 2, 0), strict=True):
+            mean, variance, tie = moments.T
+            models["rate", task.scenario, method] = _rate_model(design, mean, variance, task.alpha)
+            if np.isfinite(tie).all():
+                models["tie_rate", task.scenario, method] = _surface(design, 100 * tie)
+
+    keys = list(zip(targets["quantity"], targets["scenario"], targets["method"], strict=True))
+    table = targets[[key in models for key in keys]]
+    used, published = [models[key] for key in keys if key in models], table["published"].to_numpy()
+    binomial = np.sqrt(published * (100 - published) / table["trials"].to_numpy())
+    spread = np.where(table["quantity"] == "rate", binomial, TIE_RATE_SD)
+
+    def predicted(unit: Floats) -> Floats:
+        return np.array([model(unit) for model in used])
+
+    middle = np.full(len(bounds), 0.5)
+    best = optimize.least_squares(lambda u: (predicted(u) - published) / spread, middle, bounds=(0, 1))
+    rounded = {name: float(f"{value:.3g}") for name, value in values(best.x).items()}
+    return Fit(rounded, table.assign(fitted=predicted(best.x), residual=best.fun))
+
+
+def _moments(task: Task, start: int, stop: int) -> Floats:
+    numbers = run_replicates(task, start, stop).numbers
+    z = numbers["estimate"] / numbers["se"]
+    tie = np.ma.masked_invalid(numbers["tie"]).mean(axis=0).filled(np.nan)
+    return np.array([np.nanmean(z, axis=0), np.nanvar(z, axis=0, ddof=1), tie])
+
+
+def _surface(design: Floats, response: Floats) -> Callable[[Floats], float]:
+    def terms(unit: Floats) -> list[float]:
+        return [a * b for a, b in combinations_with_replacement([1.0, *unit], 2)]
+
+    weights = np.linalg.lstsq(np.array([terms(unit) for unit in design]), response)[0]
+    return lambda unit: float(weights @ terms(unit))
+
+
+def _rate_model(design: Floats, mean: Floats, variance: Floats, alpha: float) -> Callable[[Floats], float]:
+    centre, sd, critical = _surface(design, mean), np.sqrt(variance.mean()), critical_value(alpha)
+    return lambda unit: 100 * sum(stats.norm.cdf((s * centre(unit) - critical) / sd) for s in (-1, 1))

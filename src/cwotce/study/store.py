@@ -1,0 +1,72 @@
+"""A study's folder of shards, from which only those of the current plan are ever read."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+
+from cwotce.errors import InputError
+from cwotce.study.plan import Chunk, Plan, ScenarioPlan
+from cwotce.study.shards import Expected, ShardError, read_shard
+from cwotce.study.truth import Truth
+
+REMEDY = "Run the same command again to rebuild what is named."
+
+
+class Store:
+    def __init__(self, plan: Plan, folder: Path) -> None:
+        self.plan, self.folder = plan, folder
+
+    def read(self, part: ScenarioPlan, chunk: Chunk) -> tuple[pa.Table, dict[str, Any]]:
+        expected = Expected(part.task, part.fingerprint, chunk.start, chunk.stop)
+        try:
+            return read_shard(self.folder / chunk.path, expected)
+        except ShardError as error:
+            raise self._rejected(chunk.path, str(error)) from None
+
+    def truths(self, part: ScenarioPlan) -> dict[str, Truth]:
+        try:
+            stored = json.loads((self.folder / part.truth_path).read_bytes())
+            if stored["file"] != Path(part.truth_path).name:
+                raise ValueError
+            return {name: Truth(**stored["truths"][name]) for name in part.task.methods}
+        except (OSError, ValueError, LookupError, TypeError):
+            raise self._rejected(part.truth_path, "it is missing, damaged or foreign") from None
+
+    def check(self) -> list[str]:
+        """Read every shard, naming all bad ones at once. Returns the columns that they have."""
+        columns, problems = {}, []
+        for part in self.plan.scenarios:
+            for chunk in part.chunks:
+                try:
+                    columns |= dict.fromkeys(self.read(part, chunk)[0].column_names)
+                except InputError as error:
+                    problems.append(str(error).removesuffix(f"\n{REMEDY}"))
+        if problems:
+            raise InputError("\n".join([*problems, REMEDY]))
+        return list(columns)
+
+    def set_aside_others(self) -> list[Path]:
+        """Move what the plan does not name to `superseded/`, so that `shards/` is one dataset."""
+        named = {self.folder / chunk.path for part in self.plan.scenarios for chunk in part.chunks}
+        others = sorted({p for p in (self.folder / "shards").rglob("*") if p.is_file()} - named)
+        for path in others:
+            if path.suffix == ".partial":  # left by a killed job
+                path.unlink()
+            else:
+                self._move(path, "superseded")
+        return [path for path in others if path.suffix != ".partial"]
+
+    def _rejected(self, relative: str, cause: str) -> InputError:
+        path = self.folder / relative
+        try:
+            cause += f"; moved to {self._move(path, 'rejected').parent}"
+        except FileNotFoundError:
+            pass
+        return InputError(f"{path}: {cause}\n{REMEDY}")
+
+    def _move(self, path: Path, holder: str) -> Path:
+        target = self.folder / holder / path.relative_to(self.folder)
+        target.parent.mkdir(parents=True, exist_ok=True)
+        return path.replace(target)

@@ -1,0 +1,48 @@
+"""All that decides one scenario's replicates, and nothing that does not, such as labels."""
+
+import json
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from cwotce.methods.analysis import Analysis
+from cwotce.methods.result import Result
+from cwotce.simulate.generator import TrialGenerator
+from cwotce.simulate.mechanism import Mechanism
+from cwotce.simulate.streams import DATA, Stream
+from cwotce.trial.record import Trial
+
+
+class Task(NamedTuple):
+    """`methods` maps each id to its method and options. It is plain data, for a job's command."""
+
+    scenario: str
+    seed: int
+    alpha: float
+    mechanism: dict[str, Any]
+    methods: dict[str, tuple[str, dict[str, Any]]]
+    search_path: tuple[str, ...] = ()
+
+    @classmethod
+    def from_json(cls, text: str) -> "Task":
+        task = cls(*json.loads(text))
+        return task._replace(search_path=tuple(task.search_path))
+
+    def analyses(self) -> dict[str, Analysis]:
+        return {name: Analysis(*method, self.search_path) for name, method in self.methods.items()}
+
+    def trials(self, start: int, stop: int) -> Iterator[Trial]:
+        generator = TrialGenerator(Mechanism.model_validate(self.mechanism))
+        stream = Stream(self.seed, self.scenario, DATA)
+        return (generator.draw(stream.at(replicate)) for replicate in range(start, stop))
+
+    def stream(self, method_id: str) -> Stream:
+        return Stream(self.seed, self.scenario, ("method", method_id))
+
+
+def analyse_replicate(
+    analysis: Analysis, trial: Trial, stream: Stream, replicate: int, alpha: float
+) -> Result:
+    rng: np.random.Generator = (stream.fresh if analysis.is_external else stream.at)(replicate)
+    return analysis(trial, rng, alpha)

@@ -1,0 +1,66 @@
+"""Numbers and parameters as people read them."""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+from cwotce.methods import registry
+
+BLANK = "–"
+
+COMPONENT_NAMES = {
+    "survival": "Survival",
+    "event_free": "Event-free",
+    "burden": "Burden",
+    "last_event": "Last event",
+    "biomarker": "Biomarker",
+    "alive": "Alive",
+}
+
+
+def number(value: float, digits: int = 1, *, signed: bool = False) -> str:
+    if math.isnan(value):
+        return BLANK
+    value = round(value, digits) + 0.0  # no −0.0
+    return f"{value:{'+' if signed and value else ''},.{digits}f}".replace("-", "−")
+
+
+def with_mcse(value: float, mcse: float, digits: int = 1, *, signed: bool = False) -> str:
+    shown = number(value, digits, signed=signed)
+    return shown if math.isnan(value + mcse) else f"{shown} ({number(mcse, digits)})"
+
+
+def percent(value: float, mcse: float = math.nan) -> str:
+    """A proportion in percent, without the sign, and its MCSE if given."""
+    return with_mcse(100 * value, 100 * mcse)
+
+
+def p_value(value: float) -> str:
+    return "<0.0001" if value < 0.0001 else number(value, 4 if value < 0.1 else 3)
+
+
+def is_log_ratio(method: str) -> bool:
+    return registry.info(method).null == 0
+
+
+def parameter(value: Any) -> str:
+    """A number, a risk for each arm, a piecewise effect or a list of strata."""
+    if isinstance(value, list):
+        return ", ".join(map(parameter, value)) or "none"
+    if not isinstance(value, dict):
+        return f"{value:,.10g}".replace("-", "−")
+    if "control" in value:
+        return f"{value['control']:g} control, {value['treated']:g} treated"
+    later = zip(value["values"][1:], value["breaks"], strict=True)
+    return ", ".join([f"{value['values'][0]:g}", *(f"{v:g} from {t:g}" for v, t in later)])
+
+
+def listed(items: Iterable[str], most: int = 8) -> str:
+    names = list(items)
+    if len(names) > most:
+        names[most - 1 :] = [f"{len(names) - most + 1} more"]
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

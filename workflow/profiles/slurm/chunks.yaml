@@ -1,0 +1,2 @@
+# Ten minutes of work is worth the wait in a queue.
+job_seconds: 600
