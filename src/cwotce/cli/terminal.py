@@ -7,7 +7,7 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
-from cwotce.summary.export import Shown
+from cwotce.summary.words import Shown
 
 
 def _printable(text: str) -> str:
@@ -24,7 +24,9 @@ def say(text: str = "", *, error: bool = False) -> None:
 def print_table(shown: Shown) -> None:
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for position, name in enumerate(shown.header):
-        table.add_column(_printable(name), justify="left" if position < shown.text_columns else "right")
+        table.add_column(
+            _printable(name), justify="left" if position < shown.text_columns else "right"
+        )
     for row in shown.rows:
         table.add_row(*map(_printable, row))
     say(f"\n{shown.caption}\n")

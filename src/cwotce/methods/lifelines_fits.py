@@ -36,7 +36,7 @@ def cox_ttfe(trial: Trial, *, adjusted: bool = False) -> tuple[float, float]:
 
 
 def wlw(trial: Trial) -> tuple[float, float]:
-    """The common log hazard ratio and its clustered SE, which lifelines does not adjust for ties."""
+    """The common log hazard ratio, and a clustered SE that is not adjusted for ties."""
     frame = pd.DataFrame(
         {
             "time": np.concatenate((trial.follow_up, trial.nonfatal_time)),

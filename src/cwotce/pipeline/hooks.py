@@ -32,7 +32,10 @@ def print_results(run: Run) -> None:
     if len(shown.rows) <= 60:
         print_table(shown)
     print(f"Tables: {folder / 'tables'}")
-    for title, page in (("Report", folder / "report.html"), ("Start page", run.output / "index.html")):
+    for title, page in (
+        ("Report", folder / "report.html"),
+        ("Start page", run.output / "index.html"),
+    ):
         if page.exists() and page.stat().st_mtime >= (folder / "provenance.json").stat().st_mtime:
             print(f"{title}: {page}")
 

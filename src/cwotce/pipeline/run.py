@@ -23,8 +23,9 @@ from cwotce.validation import validated
 
 PAPER_STUDIES = ("paper", "encoding", "attribution", "weights")
 TABLES = (
-    "scenarios", "sources", "rejection_rates", "type1", "differences", "scorecard", "ties",
-    "tie_correlation", "attribution", "performance", "truths", "extras", "computation", "failures",
+    "scenarios", "sources", "rejection_rates", "type1", "differences", "pairs", "scorecard",
+    "ties", "tie_correlation", "attribution", "performance", "truths", "extras", "computation",
+    "failures",
 )  # fmt: skip
 
 BASE_MB = 700  # Python with its libraries, and numba while it compiles
@@ -50,7 +51,9 @@ class Run:
         for source in dict.fromkeys([*(PAPER_STUDIES if self.reproduces else ()), *sources]):
             plan = plan_for(source, self.settings)
             if (name := plan.study.name) in self.plans:
-                raise InputError(f"{source}: the name '{name}' is also that of {self._sources[name]}")
+                raise InputError(
+                    f"{source}: the name '{name}' is also that of {self._sources[name]}"
+                )
             self.plans[name], self._sources[name] = plan, source
         self._parts = {
             (name, part.fingerprint): part

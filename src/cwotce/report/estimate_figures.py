@@ -18,10 +18,12 @@ def zip_plot(results: StudyResults, scenarios: list[str]) -> Figure:
     """Intervals about the true value, with the furthest from covering it at the top."""
     first = [("replicate", "<", ZIP_REPLICATES), ("scenario", "in", scenarios)]
     columns = ["scenario", "method", "ci_low", "ci_high"]
-    replicates = pd.read_parquet(results.folder / "replicates.parquet", columns=columns, filters=first)
+    replicates = pd.read_parquet(
+        results.folder / "replicates.parquet", columns=columns, filters=first
+    )
     groups = dict(list(replicates.dropna().groupby(["scenario", "method"])))
     truths = results.table("truths").set_index(["scenario", "method"])["value"]
-    looks = style.looks(results.labels)
+    looks = style.looks(results.drawn)
     across = len(looks) if len(looks) <= 5 else 4 if len(looks) in (7, 8) else 5
     height = 0.6 + len(scenarios) * (0.42 if len(scenarios) > 6 else 0.8)
     figure, panels = style.panels(len(looks), across, height, sharex=True, sharey=True)
@@ -63,7 +65,7 @@ def lollipop(results: StudyResults, scenarios: list[str]) -> Figure:
         "model_se_relative_error": ("Error of model SE (%)", 100, 0.0),
         "coverage": ("Coverage (%)", 100, nominal),
     }
-    looks = style.looks(results.labels)
+    looks = style.looks(results.drawn)
     height = 0.6 + len(scenarios) * (0.1 + 0.085 * len(looks))
     figure, panels = style.panels(len(measures), len(measures), max(height, 1.5), sharey=True)
     handles = {}

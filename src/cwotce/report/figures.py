@@ -12,6 +12,7 @@ from cwotce.report.results import StudyResults
 
 INTERVALS = "Lines are 95% Monte Carlo intervals."
 MAX_GRIDS = 20
+MAX_PAGES = 4
 
 
 class Planned(NamedTuple):
@@ -22,28 +23,43 @@ class Planned(NamedTuple):
 
 
 def planned_figures(results: StudyResults) -> Iterator[Planned]:
-    study, methods = results.study, len(results.study.methods)
+    study, methods = results.study, len(results.drawn)
     everything, effects = results.ids(), results.ids("effect")
 
     def by_scenario(
-        name: str, section: str, caption: str, draw: Callable[..., Figure], ids: list[str], most: int
+        name: str,
+        section: str,
+        caption: str,
+        draw: Callable[..., Figure],
+        ids: list[str],
+        most: int,
     ) -> Iterator[Planned]:
-        """A figure of the first `most` of these scenarios, if there are any."""
-        if len(ids) > (most := max(most, 1)):
-            caption += f" The first {most} of {len(ids):,} scenarios are shown; the tables have all."
-        if ids:
-            yield Planned(name, section, caption, partial(draw, results, ids[:most]))
+        """Figures of these scenarios, `most` to a page."""
+        most = max(most, 1)
+        pages = min(-(-len(ids) // most), MAX_PAGES)
+        if len(ids) > pages * most:
+            caption += f" Only the first {pages * most} of {len(ids):,} scenarios are drawn."
+        for page in range(pages):
+            size = min(-(-len(ids) // pages), most)
+            part = partial(draw, results, ids[page * size : (page + 1) * size])
+            yield Planned(f"{name}_{page + 1}" if page else name, section, caption, part)
 
     caption = f"Type I error. {INTERVALS}"
-    yield from by_scenario("type1", "type1", caption, rate_figures.type1, results.ids("no effect"), 12)
+    yield from by_scenario(
+        "type1", "type1", caption, rate_figures.type1, results.ids("no effect"), 12
+    )
     caption = "Rejection rate in % (MCSE)."
     yield from by_scenario("heatmap", "rates", caption, rate_figures.heatmap, everything, 60)
     if any(method.cell for method in study.methods):
         caption = "Rejection rate in % (MCSE) by setting."
-        yield from by_scenario("sensitivity", "rates", caption, rate_figures.sensitivity, everything, 12)
+        yield from by_scenario(
+            "sensitivity", "rates", caption, rate_figures.sensitivity, everything, 12
+        )
     if len({m.options["encoding"] for m in study.methods if m.method == "cwot_ce"}) > 1:
         caption = f"The encodings side by side. {INTERVALS}"
-        yield from by_scenario("encoding", "rates", caption, rate_figures.bars, everything, 48 // methods)
+        yield from by_scenario(
+            "encoding", "rates", caption, rate_figures.bars, everything, 48 // methods
+        )
     caption = f"Selectivity: scenarios in which a rejection is not simply a success. {INTERVALS}"
     mixed = results.ids("mixed")
     yield from by_scenario("selectivity", "rates", caption, rate_figures.bars, mixed, 48 // methods)
@@ -58,9 +74,15 @@ def planned_figures(results: StudyResults) -> Iterator[Planned]:
         sides = [len({s.point[name] for s in points}) for name in points[0].point]
         if len(sides) == 2 and max(sides) <= 20:
             draw = partial(power_figures.grid_surface, results, points)
-            yield Planned(f"grid_{number}_surface", "power", f"The power surface of {family}.", draw)
+            yield Planned(
+                f"grid_{number}_surface", "power", f"The power surface of {family}.", draw
+            )
 
-    others = [method for method in study.methods if method.id != study.reference_method.id]
+    others = [
+        method
+        for method in study.methods
+        if method is not study.reference_method and method.id in results.drawn
+    ]
     if others:
         rival = next((method for method in others if method.method == "win_ratio"), others[0])
         caption = f"{study.reference_method.label} against {rival.label}, paired. {INTERVALS}"
@@ -71,11 +93,15 @@ def planned_figures(results: StudyResults) -> Iterator[Planned]:
         yield Planned("ties", "ties", caption, partial(rate_figures.ties, results))
     attributed = list(dict.fromkeys(results.table("attribution")["scenario"]))
     caption = f"Mean attribution to each component. {INTERVALS}"
-    yield from by_scenario("attribution", "attribution", caption, rate_figures.attribution, attributed, 12)
+    yield from by_scenario(
+        "attribution", "attribution", caption, rate_figures.attribution, attributed, 12
+    )
 
     most = min(100 // methods, 24)
-    caption = "Lollipop plot. Bands are 95% Monte Carlo intervals. A CBI and a log ratio differ in scale."
-    yield from by_scenario("lollipop", "estimates", caption, estimate_figures.lollipop, everything, most)
+    caption = "Lollipop plot, with 95% Monte Carlo bands. A CBI and a log ratio differ in scale."
+    yield from by_scenario(
+        "lollipop", "estimates", caption, estimate_figures.lollipop, everything, most
+    )
     caption = (
         f"Zip plot: every centile of the first {estimate_figures.ZIP_REPLICATES:,} intervals, ranked "
         "by how far they are from covering the true value."

@@ -8,8 +8,7 @@ from cwotce.report.results import StudyResults
 from cwotce.study.models import Method
 from cwotce.summary import words
 from cwotce.summary.comparisons import BRADLEY, of_kind
-from cwotce.summary.export import Shown
-from cwotce.summary.words import counted, listed, number, percent
+from cwotce.summary.words import Shown, counted, listed, number, percent
 
 _ESTIMANDS = {
     "cwot_ce": "Chance that a treated patient outscores a control, with ties counting half (CBI)",

@@ -22,13 +22,22 @@ def label_points(axes: Axes, points: Sequence[tuple[float, float]], names: Seque
     for point, (x, y), name in zip(points, pixels, names, strict=True):
         text = short(name, 24)
         width, height = 0.66 * _SIZE * len(text) + 2, _SIZE + 2
-        for reach, turn in ((r, t) for r in range(6, 120, 7) for t in (1, 5, 11, 7, 0, 6, 2, 10, 4, 8)):
+        for reach, turn in (
+            (r, t) for r in range(6, 120, 7) for t in (1, 5, 11, 7, 0, 6, 2, 10, 4, 8)
+        ):
             across, up = math.cos(turn * math.pi / 6), math.sin(turn * math.pi / 6)
             dx, dy = reach * across + math.copysign(width / 2, across), (reach + height / 2) * up
             box = Bbox.from_bounds(
-                x + (dx - width / 2) * unit, y + (dy - height / 2) * unit, width * unit, height * unit
+                x + (dx - width / 2) * unit,
+                y + (dy - height / 2) * unit,
+                width * unit,
+                height * unit,
             )
-            if frame.contains(*box.p0) and frame.contains(*box.p1) and not box.count_overlaps(taken):
+            if (
+                frame.contains(*box.p0)
+                and frame.contains(*box.p1)
+                and not box.count_overlaps(taken)
+            ):
                 taken.append(box)
                 line = {"arrowstyle": "-", "color": GREY, "linewidth": 0.4, "shrinkA": 0}
                 axes.annotate(

@@ -24,7 +24,7 @@ def curves(results: StudyResults, series: dict[str, list[Scenario]], parameter: 
     for axes, (title, scenarios) in zip(panels, shown, strict=True):
         scenarios = sorted(scenarios, key=lambda scenario: getattr(scenario, parameter))
         along = [getattr(scenario, parameter) for scenario in scenarios]
-        for name, look in style.looks(results.labels).items():
+        for name, look in style.looks(results.drawn).items():
             own = results.rates.xs(name, level="method").loc[[s.id for s in scenarios]]
             axes.vlines(along, own["low"], own["high"], color=look.color, linewidth=0.9)
             (handles[results.labels[name]],) = axes.plot(along, own["rate"], **look._asdict())
@@ -63,7 +63,7 @@ def grid_surface(results: StudyResults, points: list[Scenario]) -> Figure:
     at = {(s.point[down], s.point[across]): s.id for s in points}
     rows, columns = (sorted({key[k] for key in at}) for k in (0, 1))
     ids = [at[row, column] for row in rows for column in columns]
-    methods = list(results.labels.items())[:MAX_PANELS]
+    methods = list(results.drawn.items())[:MAX_PANELS]
     figure, panels = style.panels(len(methods), 1 + (len(columns) <= 8), 0.8 + 0.25 * len(rows))
     names = [list(map(words.parameter, values)) for values in (rows, columns)]
     for axes, (method, label) in zip(panels, methods, strict=True):

@@ -1,5 +1,7 @@
 """Figures of rejection rates and their differences."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -18,18 +20,28 @@ RATE_AXIS = "Rejection rate (%)"
 Z = critical_value(0.05)
 
 
-def draw_cells(axes: Axes, rates: Floats, mcses: Floats, rows: list[str], columns: list[str]) -> None:
+def draw_cells(
+    axes: Axes, rates: Floats, mcses: Floats, rows: list[str], columns: list[str]
+) -> None:
     """A heatmap of percentages, each written in its cell with its MCSE."""
     axes.imshow(rates, cmap="Blues", vmin=0, vmax=100, aspect="auto")
     inches = (style.WIDTH * axes.get_position().width - 0.5) / len(columns)
     for (row, column), rate in np.ndenumerate(rates):
-        text = words.with_mcse(float(rate), mcses[row, column]) if inches > 0.6 else words.number(rate, 0)
+        text = (
+            words.with_mcse(float(rate), float(mcses[row, column]))
+            if inches > 0.6
+            else words.number(rate, 0)
+        )
         color = "white" if rate > 60 else "black"
-        axes.text(column, row, text, ha="center", va="center", color=color, fontsize=7.5, in_layout=False)
+        axes.text(
+            column, row, text, ha="center", va="center", color=color, fontsize=7.5, in_layout=False
+        )
     style.label_rows(axes, rows)
     fits = max(int(inches * 14), 1)
     if fits >= 9 or max(map(len, columns)) <= fits:
-        axes.set_xticks(range(len(columns)), [style.wrapped(name, max(fits, 9)) for name in columns])
+        axes.set_xticks(
+            range(len(columns)), [style.wrapped(name, max(fits, 9)) for name in columns]
+        )
     else:
         axes.set_xticks(range(len(columns)), map(style.short, columns), rotation=90)
     axes.tick_params(length=0)
@@ -37,11 +49,12 @@ def draw_cells(axes: Axes, rates: Floats, mcses: Floats, rows: list[str], column
 
 
 def heatmap(results: StudyResults, scenarios: list[str]) -> Figure:
-    methods = list(results.labels)
+    methods = list(results.drawn)
     rates, mcses = (
-        results.rates[name].unstack().loc[scenarios, methods].to_numpy() for name in ("rate", "mcse")
+        results.rates[name].unstack().loc[scenarios, methods].to_numpy()
+        for name in ("rate", "mcse")
     )
-    rows, columns = scenarios, list(results.labels.values())
+    rows, columns = scenarios, list(results.drawn.values())
     if len(columns) > max(7, len(rows)):
         rates, mcses, rows, columns = rates.T, mcses.T, columns, rows
     figure = Figure((style.WIDTH, max(0.9 + 0.25 * len(rows), 1.9) + 1.5 * (len(columns) > 8)))
@@ -69,7 +82,7 @@ def sensitivity(results: StudyResults, scenarios: list[str]) -> Figure:
 
 
 def type1(results: StudyResults, scenarios: list[str]) -> Figure:
-    looks, alpha = style.looks(results.labels), 100 * results.study.alpha
+    looks, alpha = style.looks(results.drawn), 100 * results.study.alpha
     height = 0.6 + 0.22 * len(looks)
     figure, panels = style.panels(len(scenarios), 2, height, sharey=True)
     for axes, scenario in zip(panels, scenarios, strict=True):
@@ -80,7 +93,7 @@ def type1(results: StudyResults, scenarios: list[str]) -> Figure:
             rate, low, high = rates.loc[name, ["rate", "low", "high"]]
             axes.plot([low, high], [row, row], color=look.color)
             axes.plot(rate, row, **look._asdict())
-        style.label_rows(axes, list(results.labels.values()))
+        style.label_rows(axes, list(results.drawn.values()))
         axes.set(xlim=(0, np.nanmax([2 * alpha, *1.05 * rates["high"]])), xlabel=RATE_AXIS)
         axes.set_title(style.short(scenario))
     band = Patch(color=style.BAND)
@@ -90,7 +103,7 @@ def type1(results: StudyResults, scenarios: list[str]) -> Figure:
 
 def bars(results: StudyResults, scenarios: list[str]) -> Figure:
     """Each method's rate side by side, with a group of bars for each scenario."""
-    looks = style.looks(results.labels)
+    looks = style.looks(results.drawn)
     figure = Figure((style.WIDTH, 0.8 + len(scenarios) * (0.14 + 0.15 * len(looks))))
     axes, thickness, handles = figure.subplots(), 0.82 / len(looks), {}
     for k, (name, look) in enumerate(looks.items()):
@@ -110,7 +123,7 @@ def bars(results: StudyResults, scenarios: list[str]) -> Figure:
 
 
 def advantage(results: StudyResults, scenarios: list[str], rival: Method) -> Figure:
-    reference, looks = results.study.reference_method, style.looks(results.labels)
+    reference, looks = results.study.reference_method, style.looks(results.drawn)
     table = results.table("differences")
     table = table[(table["comparator"] == rival.id) & table["scenario"].isin(scenarios)]
     table = table.sort_values("difference", ascending=False)
@@ -131,10 +144,13 @@ def advantage(results: StudyResults, scenarios: list[str], rival: Method) -> Fig
 
 
 def ties(results: StudyResults) -> Figure:
-    table, reference = results.table("ties").dropna(subset="advantage"), results.study.reference_method
+    table, reference = (
+        results.table("ties").dropna(subset="advantage"),
+        results.study.reference_method,
+    )
     figure = Figure((style.WIDTH, 4.6))
     axes, tied, lead = figure.subplots(), 100 * table["tie_rate"], table["advantage"]
-    look = style.looks(results.labels)[reference.id]
+    look = style.looks(results.drawn)[reference.id]
     axes.axhline(0, color=style.GREY, linewidth=0.8)
     error = Z * table["advantage_mcse"]
     axes.errorbar(tied, lead, error, linestyle="none", elinewidth=0.7, **look._asdict())
@@ -164,17 +180,20 @@ def attribution(results: StudyResults, scenarios: list[str]) -> Figure:
     groups = list(table.groupby(["scenario", "method"], sort=False))[:24]
     components = [name for name in words.COMPONENT_NAMES if name in set(table["component"])]
     figure, panels = style.panels(len(groups), 2, 1.9, sharey=True, sharex=True)
-    rules, handles = {"drop": "Neutralised to 0.5", "shapley": "Shapley"}, {}
     for axes, ((scenario, method), part) in zip(panels, groups, strict=True):
-        color = style.looks(results.labels)[method].color
-        for shift, (kind, name) in zip((-0.19, 0.19), rules.items(), strict=True):
+        color = style.looks([*results.drawn, *results.labels])[method].color
+        for shift, kind in ((-0.19, "drop"), (0.19, "shapley")):
             own = part[part["kind"] == kind].set_index("component").reindex(components)
-            fill = {"facecolor": color if kind == "drop" else "white", "edgecolor": color}
+            fill: dict[str, Any] = {
+                "facecolor": color if kind == "drop" else "white",
+                "edgecolor": color,
+            }
             places = np.arange(len(components)) + shift
-            axes.barh(places, own["share"], 0.36, xerr=Z * own["mcse"], error_kw={"lw": 0.8}, **fill)
-            handles[name] = Patch(facecolor=style.GREY if kind == "drop" else "white", ec=style.GREY)
+            axes.barh(
+                places, own["share"], 0.36, xerr=Z * own["mcse"], error_kw={"lw": 0.8}, **fill
+            )
         style.label_rows(axes, [words.COMPONENT_NAMES[name] for name in components])
         axes.set_title(style.short(f"{scenario}: {results.labels[method]}"))
     figure.supxlabel("Share of the absolute attribution (%)", fontsize="medium")
-    style.add_legend(figure, handles)
+    style.add_legend(figure, style.attribution_key())
     return figure

@@ -9,8 +9,9 @@ import pandas as pd
 
 from cwotce.study.models import Scenario, Study
 from cwotce.summary.display import Display
-from cwotce.summary.export import Shown, read_table
+from cwotce.summary.export import read_table
 from cwotce.summary.measures import wilson_interval
+from cwotce.summary.words import Shown
 
 
 class StudyResults:
@@ -19,6 +20,12 @@ class StudyResults:
         self.provenance = json.loads((folder / "provenance.json").read_bytes())
         self.study = Study.model_validate(self.provenance["study"])
         self.labels = {method.id: method.label for method in self.study.methods}
+        # A heatmap's cells would crowd the other figures, unless they are the whole study.
+        methods, reference = self.study.methods, self.study.reference_method
+        plain = [method.id for method in methods if not method.cell]
+        self.drawn = {
+            m.id: m.label for m in methods if m.id in plain or m is reference or not plain
+        }
         self._tables: dict[str, pd.DataFrame] = {}
 
     def table(self, name: str) -> pd.DataFrame:
@@ -37,7 +44,9 @@ class StudyResults:
     def rates(self) -> pd.DataFrame:
         """Rejection rates in percent with 95% Monte Carlo intervals, by scenario and method."""
         table = self.table("rejection_rates").set_index(["scenario", "method"])
-        low, high = wilson_interval(table["rejection_rate"].to_numpy(), table["analysed"].to_numpy())
+        low, high = wilson_interval(
+            table["rejection_rate"].to_numpy(), table["analysed"].to_numpy()
+        )
         columns = {"rate": table["rejection_rate"], "mcse": table["mcse"], "low": low, "high": high}
         return 100 * pd.DataFrame(columns)
 

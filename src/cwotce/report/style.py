@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.patches import Patch
 
 from cwotce.disk import replacing
 
@@ -59,7 +60,7 @@ _SETTINGS: dict[Any, Any] = {
 def looks(method_ids: Iterable[str]) -> dict[str, Look]:
     """A built-in method has the same look in every study; the others take theirs in order."""
     spare = map(Look, cycle(_OTHER_COLORS), cycle(_OTHER_MARKERS))
-    return {name: _BUILT_IN.get(name) or next(spare) for name in method_ids}
+    return {name: _BUILT_IN.get(name) or next(spare) for name in dict.fromkeys(method_ids)}
 
 
 @contextmanager
@@ -97,6 +98,10 @@ def add_legend(figure: Figure, entries: dict[str, Any]) -> None:
     columns = max(min(fitting, len(names)), 1)
     figure.set_figheight(figure.get_figheight() + 0.2 * -(-len(names) // columns))
     figure.legend(list(entries.values()), names, loc="outside upper center", ncols=columns)
+
+
+def attribution_key() -> dict[str, Patch]:
+    return {"Neutralised to 0.5": Patch(color=GREY), "Shapley": Patch(fc="white", ec=GREY)}
 
 
 def panels(count: int, columns: int, height: float, **shared: Any) -> tuple[Figure, list[Axes]]:

@@ -1,6 +1,8 @@
 """Run the calibration that config/published/calibration.yaml declares."""
 
 import itertools
+from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +20,7 @@ from cwotce.study.task import Task
 
 
 def run_calibration(folder: Path, n_jobs: int, plan: dict[str, Any] | None = None) -> None:
-    """Write the fitted values beside the study's frozen ones, the fit, and every reading's error."""
+    """Write the fitted values beside the frozen ones, the fit, and every reading's error."""
     plan = plan or declared("calibration")
     study, published = load_study(plan["study"], seed=plan["seed"]), published_values()
     published = published.dropna(subset="trials")
@@ -26,21 +28,32 @@ def run_calibration(folder: Path, n_jobs: int, plan: dict[str, Any] | None = Non
     frozen = {s.id: task_for(study, s)._replace(methods=comparators) for s in study.scenarios}
     size = (plan["design_points"], plan["trials_a_point"], n_jobs)
 
-    shared = fit_parameters([frozen[s] for s in plan["scenarios"]], plan["baselines"], published, *size)
+    shared = fit_parameters(
+        [frozen[s] for s in plan["scenarios"]], plan["baselines"], published, *size
+    )
     fits = {"": shared}
     for name, bounds in plan["mechanisms"].items():
-        fits[name] = fit_parameters([with_values(frozen[name], shared.values)], bounds, published, *size)
+        fits[name] = fit_parameters(
+            [with_values(frozen[name], shared.values)], bounds, published, *size
+        )
 
     six = [with_values(frozen[name], shared.values) for name in plan["scenarios"]]
     readings = _try_readings(six, plan, published, n_jobs)
     best = readings.iloc[0]
     rows = [
-        (name, path, value, _value_at((frozen.get(name) or frozen[plan["scenarios"][0]]).mechanism, path))
+        (
+            name,
+            path,
+            value,
+            _value_at((frozen.get(name) or frozen[plan["scenarios"][0]]).mechanism, path),
+        )
         for name, fit in fits.items()
         for path, value in fit.values.items()
     ]
     in_use = study.scenarios[0].parameters() | study.reference_method.options
-    rows += [("", name, best[name], in_use[name]) for name in ("biomarker_frailty", *plan["readings"])]
+    in_use["count_scale"] = load_study(plan["count_study"]).methods[0].options["scale"]
+    chosen = ("biomarker_frailty", *plan["readings"], "count_scale")
+    rows += [("", name, best[name], in_use[name]) for name in chosen]
     fitted = pd.DataFrame(rows, columns=["scenario", "parameter", "fitted", "frozen"])
     residuals = pd.concat(fit.table for fit in fits.values())
     for name, table in (("fit", residuals), ("readings", readings), ("fitted", fitted)):
@@ -57,46 +70,56 @@ def _value_at(holder: Any, path: str) -> Any:
 def _try_readings(
     tasks: list[Task], plan: dict[str, Any], published: pd.DataFrame, n_jobs: int
 ) -> pd.DataFrame:
-    """Each reading's root mean square errors, best first, then the diagnostics at the best loading.
+    """Each reading's root mean square errors: candidates from the best down, then diagnostics.
 
-    `error` pools the published rates of both encodings and the attribution shares. The count's
-    scale is chosen apart from the burden's, since the paper describes only the burden's.
+    The count's scale is chosen apart from the burden's, which is all that the paper describes.
     """
     readings = [
         dict(zip(plan["readings"], choice, strict=True))
         for choice in itertools.product(*plan["readings"].values())
     ]
 
-    def errors(diagnostic: str, changes: dict[str, float]) -> list[dict[str, Any]]:
-        gaps = pd.concat(
-            Parallel(n_jobs)(
-                delayed(_gaps)(with_values(task, changes), readings, published, plan["trials_a_reading"])
-                for task in tasks
-            )
+    def errors(diagnostic: str, changes: dict[str, float]) -> Iterator[dict[str, Any]]:
+        compare = partial(
+            _gaps, readings=readings, published=published, trials=plan["trials_a_reading"]
         )
-        rows = []
-        for (k, reading), scale in itertools.product(enumerate(readings), plan["readings"]["scale"]):
+        gaps = pd.concat(Parallel(n_jobs)(delayed(compare)(with_values(t, changes)) for t in tasks))
+        for (k, reading), scale in itertools.product(
+            enumerate(readings), plan["readings"]["scale"]
+        ):
             counted = readings.index(reading | {"scale": scale})
             own = gaps[gaps["reading"] == np.where(gaps["part"] == "block", k, counted)]
-            squares = own["gap"] ** 2
-            parts = (squares.groupby(own["part"]).mean() ** 0.5).add_suffix("_error").to_dict()
-            rates = own[own["part"] != "attribution"]
-            cells = dict(zip(rates["part"] + " " + rates["scenario"], rates["ours"], strict=True))
-            head = {"diagnostic": diagnostic, "biomarker_frailty": changes["biomarker_frailty"]}
-            rows.append(head | reading | {"count_scale": scale, "error": squares.mean() ** 0.5} | parts | cells)
-        return sorted(rows, key=lambda row: row["error"])
+            squares, rates = own["gap"] ** 2, own[own["part"] != "attribution"]
+            allowed = plan["required"].items() <= reading.items()
+            yield {
+                "diagnostic": diagnostic or ("" if allowed else "not as the paper describes"),
+                "biomarker_frailty": changes["biomarker_frailty"],
+                **reading,
+                "count_scale": scale,
+                **(squares.groupby(own["part"]).mean() ** 0.5).add_suffix("_error"),
+                "five_component_error": squares[own["part"] != "block"].mean() ** 0.5,
+                **dict(zip(rates["part"] + " " + rates["scenario"], rates["ours"], strict=True)),
+            }
 
-    tried = [row for value in plan["biomarker_frailty"] for row in errors("", {"biomarker_frailty": value})]
-    tried.sort(key=lambda row: row["error"])
-    loading = {"biomarker_frailty": tried[0]["biomarker_frailty"]}
-    for name, changes in plan["diagnostics"].items():
-        tried += errors(name, loading | changes)
-    return pd.DataFrame(tried).round(2)
+    def ranked(rows: list[dict[str, Any]]) -> pd.DataFrame:
+        return pd.DataFrame(rows).sort_values(["diagnostic", "block_error", "five_component_error"])
+
+    loadings = [{"biomarker_frailty": value} for value in plan["biomarker_frailty"]]
+    tried = [row for loading in loadings for row in errors("", loading)]
+    best = {"biomarker_frailty": ranked(tried)["biomarker_frailty"].iloc[0]}
+    tried += [
+        row for name, more in plan["diagnostics"].items() for row in errors(name, best | more)
+    ]
+    return ranked(tried).round(2)
 
 
-def _gaps(task: Task, readings: list[dict[str, str]], published: pd.DataFrame, trials: int) -> pd.DataFrame:
-    """Our value less the published one, for each reading and each of the scenario's CWOT-CE results."""
-    own = published[(published["scenario"] == task.scenario) & ~published["method"].isin(task.methods)]
+def _gaps(
+    task: Task, readings: list[dict[str, str]], published: pd.DataFrame, trials: int
+) -> pd.DataFrame:
+    """Ours less the published value, for each reading and each of the scenario's results."""
+    own = published[
+        (published["scenario"] == task.scenario) & ~published["method"].isin(task.methods)
+    ]
     count = {"encoding": "count", "attribution": True}
     variants = {name: {} if name == "cwot_ce" else count for name in own["method"]}
     methods = {

@@ -48,13 +48,17 @@ def compare(ours: pd.DataFrame, studies: list[StudyResults]) -> pd.DataFrame:
     """
     table = published_values().merge(ours, on=KEY, how="left")
     run = {(r.study.name, s.id): s.replications for r in studies for s in r.study.scenarios}
-    trials = np.array([run.get(key, np.nan) for key in zip(table.study, table.scenario, strict=True)])
+    trials = np.array(
+        [run.get(key, np.nan) for key in zip(table.study, table.scenario, strict=True)]
+    )
     scaled = table["mcse"] * np.sqrt(trials / table["trials"]).where(table["scenario"] != "", 1)
     binomial = np.sqrt(table["published"] * (100 - table["published"]) / table["trials"])
     table["published_mcse"] = binomial.where(table["quantity"] == "rate", scaled)
     table["difference"] = table["ours"] - table["published"]
     combined = np.hypot(table["mcse"], table["published_mcse"])
-    table["z"] = (table["difference"] / combined).mask((combined == 0) & (table["difference"] == 0), 0)
+    table["z"] = (table["difference"] / combined).mask(
+        (combined == 0) & (table["difference"] == 0), 0
+    )
     calibration = declared("calibration")
     table["fitted"] = [_fitted(row, calibration) for row in table.itertuples()]
     return table.drop(columns="trials")
@@ -96,10 +100,12 @@ def score_targets(comparison: pd.DataFrame, main: StudyResults) -> pd.DataFrame:
          close.sum() >= goal["comparator_cells"]),
         (f"Root mean square error of the {study.reference_method.label} rates",
          f"{goal['rmse']} points at most",
-         f"{number(rmse(reference), 2)} ({number(rmse(held_out), 2)} in those not fitted)",
+         f"{number(rmse(reference), 2)} "
+         f"({number(rmse(held_out), 2)} in those not fitted)",
          rmse(reference) <= goal["rmse"]),
         (f"Tie rates within {goal['tie_points']} points", f"all {len(tie_gap)}",
-         f"{(tie_gap <= goal['tie_points']).sum()} of {len(tie_gap)} (largest gap {number(tie_gap.max())})",
+         f"{(tie_gap <= goal['tie_points']).sum()} of {len(tie_gap)} "
+         f"(largest gap {number(tie_gap.max())})",
          (tie_gap <= goal["tie_points"]).all()),
         ("Same win, tie or loss against the win ratio", f"{goal['same_outcomes']} of {len(same)}",
          f"{same.sum()} of {len(same)}" + f" (not {', '.join(same.index[~same])})" * (not same.all()),

@@ -28,7 +28,9 @@ def rates_beside(rates: pd.DataFrame, labels: dict[str, str]) -> Figure:
     figure.supxlabel(RATE_AXIS, fontsize="medium")
     key = {
         "Published": Line2D([], [], ls="none", marker="o", color="black", mfc="none", ms=5.5),
-        "Ours, with its 95% Monte Carlo interval": Line2D([], [], marker="o", color=style.GREY, ms=3.5),
+        "Ours, with its 95% Monte Carlo interval": Line2D(
+            [], [], marker="o", color=style.GREY, ms=3.5
+        ),
     }
     style.add_legend(figure, key)
     return figure
@@ -46,16 +48,22 @@ def differences(sections: dict[str, pd.DataFrame], limit: float) -> Figure:
         spread = row + np.linspace(-0.3, 0.3, len(table))
         for place, cell in zip(spread, table.itertuples(), strict=True):
             color = looks[cell.method].color
-            axes.plot(cell.z, place, "o", color=color, mfc="white" if cell.fitted == "yes" else color)
+            axes.plot(
+                cell.z, place, "o", color=color, mfc="white" if cell.fitted == "yes" else color
+            )
     axes.set_xscale("symlog", linthresh=limit)
-    reach = max(limit * 2, *(table["z"].abs().replace(np.inf, 0).max() for table in sections.values()))
+    reach = max(
+        limit * 2, *(table["z"].abs().replace(np.inf, 0).max() for table in sections.values())
+    )
     ticks = [tick for tick in (limit, 10, 30, 100, 300) if tick < 1.3 * reach]
     ticks = [*(-tick for tick in ticks[::-1]), 0, *ticks]
     axes.set_xticks(ticks, [f"{tick:g}".replace("-", "−") for tick in ticks])
     axes.set(xlim=(-1.3 * reach, 1.3 * reach), xlabel="Ours less published, in combined MCSEs")
     style.label_rows(axes, list(sections))
     key = {
-        "Used in the calibration": Line2D([], [], ls="none", marker="o", color=style.GREY, mfc="white"),
+        "Used in the calibration": Line2D(
+            [], [], ls="none", marker="o", color=style.GREY, mfc="white"
+        ),
         "Not used": Line2D([], [], ls="none", marker="o", color=style.GREY),
         f"Within {limit:g}": Patch(color=style.BAND),
     }

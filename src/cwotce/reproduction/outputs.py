@@ -17,8 +17,8 @@ from cwotce.reproduction import figures
 from cwotce.reproduction.claims import judge
 from cwotce.reproduction.comparison import compare, our_values, score_targets
 from cwotce.reproduction.published import declared
-from cwotce.summary.export import Shown, read_table, write_table
-from cwotce.summary.words import BLANK, number, with_mcse
+from cwotce.summary.export import read_table, write_table
+from cwotce.summary.words import BLANK, Shown, number, with_mcse
 
 
 def write_comparison(folder: Path) -> None:
@@ -57,7 +57,9 @@ def write_start_page(page: Path) -> None:
 
 
 def _reproduction(folder: Path, labels: dict[str, str]) -> dict[str, Any]:
-    comparison = read_table(folder / "tables" / "comparison.csv").fillna({"scenario": "", "method": ""})
+    comparison = read_table(folder / "tables" / "comparison.csv").fillna(
+        {"scenario": "", "method": ""}
+    )
     claims = pd.read_csv(folder / "tables" / "claims.csv", dtype={"published": str, "ours": str})
     limit = declared("claims")["targets"]["combined_mcses"]
     agreement = [
@@ -87,7 +89,7 @@ def _labels(studies: list[StudyResults]) -> dict[str, str]:
 
 
 def _sections(comparison: pd.DataFrame, labels: dict[str, str]) -> dict[str, pd.DataFrame]:
-    """The published numbers that have an MCSE, by the column of the paper that they stand in."""
+    """The published numbers that have an MCSE, by their column in the paper."""
     table = comparison[(comparison["scenario"] != "") & comparison["published_mcse"].notna()]
     names = table["method"].map(labels) + " rates"
     names = names.mask(table["quantity"] == "tie_rate", "Tie rates")

@@ -73,7 +73,9 @@ def fit_parameters(
         return np.array([model(unit) for model in used])
 
     middle = np.full(len(bounds), 0.5)
-    best = optimize.least_squares(lambda u: (predicted(u) - published) / spread, middle, bounds=(0, 1))
+    best = optimize.least_squares(
+        lambda u: (predicted(u) - published) / spread, middle, bounds=(0, 1)
+    )
     rounded = {name: float(f"{value:.3g}") for name, value in values(best.x).items()}
     return Fit(rounded, table.assign(fitted=predicted(best.x), residual=best.fun))
 
@@ -93,6 +95,10 @@ def _surface(design: Floats, response: Floats) -> Callable[[Floats], float]:
     return lambda unit: float(weights @ terms(unit))
 
 
-def _rate_model(design: Floats, mean: Floats, variance: Floats, alpha: float) -> Callable[[Floats], float]:
+def _rate_model(
+    design: Floats, mean: Floats, variance: Floats, alpha: float
+) -> Callable[[Floats], float]:
     centre, sd, critical = _surface(design, mean), np.sqrt(variance.mean()), critical_value(alpha)
-    return lambda unit: 100 * sum(stats.norm.cdf((s * centre(unit) - critical) / sd) for s in (-1, 1))
+    return lambda unit: (
+        100 * sum(stats.norm.cdf((s * centre(unit) - critical) / sd) for s in (-1, 1))
+    )

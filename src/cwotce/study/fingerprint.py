@@ -40,7 +40,11 @@ def _code_digest(module: str, search_path: tuple[str, ...]) -> str:
     package = module.partition(".")[0]
     spec = importlib.util.find_spec(package)
     if spec is None or spec.origin is None:  # a namespace package, or a notebook's __main__
-        homes = [Path(folder).parent for folder in spec.submodule_search_locations or ()] if spec else []
+        homes = (
+            [Path(folder).parent for folder in spec.submodule_search_locations or ()]
+            if spec
+            else []
+        )
     else:
         origin = Path(spec.origin)
         homes = [origin.parents[1] if origin.name == "__init__.py" else origin.parent]

@@ -61,4 +61,4 @@ def _resolve(entry: Any, at: Key, problems: Problems, path: tuple[str, ...]) -> 
     except (Exception, SystemExit) as error:  # importing a user's module runs it
         problems.add(at, f"cannot use {kind}: {type(error).__name__}: {error}")
         return None
-    return head and Method(**head.model_dump(), options=options)
+    return Method(**head.model_dump(), options=options) if head else None

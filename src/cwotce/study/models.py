@@ -11,6 +11,8 @@ from cwotce.errors import InputError, suggest
 from cwotce.fields import Model, Number, Whole
 from cwotce.simulate.mechanism import Mechanism
 
+DEFAULT_SEED = 2026
+
 MAX_SCENARIOS = 2_000
 MAX_METHODS = 100
 MAX_REPLICATIONS = 10_000_000
@@ -34,8 +36,8 @@ def _check_text(text: str) -> str:
 def _check_name(name: str) -> str:
     if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9._-]{0,79}", name):
         raise ValueError(
-            f"'{name[:80]}' cannot name the study's folder; use up to 80 letters, digits and . _ -, "
-            "starting with a letter or digit, and put free text in `title`"
+            f"'{name[:80]}' cannot name the study's folder; use up to 80 letters, digits and "
+            ". _ -, starting with a letter or digit, and put free text in `title`"
         )
     if name.lower() in RESERVED_NAMES:
         raise ValueError(f"'{name}' is the name of another output")
@@ -85,8 +87,8 @@ class Defaults(Mechanism):
     target_mcse: Annotated[Number, Field(ge=0.5 / math.sqrt(MAX_REPLICATIONS), lt=0.5)] | None = (
         Field(
             None,
-            description="In place of `replications`: run enough that no rejection rate has a larger "
-            "Monte Carlo SE. 0.01 means one point, and gives 2,500.",
+            description="In place of `replications`: run enough that no rejection rate has a "
+            "larger Monte Carlo SE. 0.01 means one point, and gives 2,500.",
         )
     )
     sources: dict[str, Source] = Field(
@@ -137,7 +139,9 @@ class Header(Model):
         description="A shipped study or a path, whose seed, alpha, methods, defaults and scenarios "
         "apply where this file gives none.",
     )
-    seed: Seed = Field(2026, description="With a scenario's id, fixes all of its random numbers.")
+    seed: Seed = Field(
+        DEFAULT_SEED, description="With a scenario's id, fixes all of its random numbers."
+    )
     alpha: Alpha = Field(0.05, description="The two-sided level of every test and interval.")
     reference: Text | None = Field(
         None,

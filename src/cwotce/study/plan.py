@@ -32,7 +32,9 @@ def replicate_seconds(mechanism: Mechanism, methods: tuple[Method, ...]) -> floa
     for method in methods:
         info = registry.info(method.method)
         draws = method.options["permutations"] / 999 if method.method == "cwot_ce" else 1
-        costs.append(info.cost * size * (n / 1000 if info.quadratic and n > 1000 else max(draws, 1)))
+        costs.append(
+            info.cost * size * (n / 1000 if info.quadratic and n > 1000 else max(draws, 1))
+        )
     return sum(costs) * 1e-6
 
 
@@ -98,13 +100,17 @@ class ScenarioPlan:
     @cached_property
     def chunks(self) -> list[Chunk]:
         return [
-            Chunk(start, stop, f"shards/{self.slug}/{start:08}-{stop:08}.{self.fingerprint}.parquet")
+            Chunk(
+                start, stop, f"shards/{self.slug}/{start:08}-{stop:08}.{self.fingerprint}.parquet"
+            )
             for start, stop in self.ranges()
         ]
 
 
 class Plan:
-    def __init__(self, study: Study, chunk_size: int | None = None, job_seconds: float = 10) -> None:
+    def __init__(
+        self, study: Study, chunk_size: int | None = None, job_seconds: float = 10
+    ) -> None:
         self.study, self.chunk_size, self.job_seconds = study, chunk_size, job_seconds
         self.scenarios = [ScenarioPlan(study, s, chunk_size, job_seconds) for s in study.scenarios]
 

@@ -1,7 +1,7 @@
 """The Parquet shard: one row for each replicate and method, and a stamp of what made it."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -72,6 +72,19 @@ def _texts(levels: Sequence[str], codes: NDArray[Any]) -> pa.Array:
     texts = pa.StringArray.from_buffers(len(levels), offsets, pa.py_buffer(b"".join(encoded)))
     indices = _numbers(np.maximum(codes, 0).astype(np.int32), _bits(codes >= 0))
     return pa.DictionaryArray.from_arrays(indices, texts, safe=False)
+
+
+def joint_schema(columns: Iterable[str]) -> pa.Schema:
+    """The schema that holds shards with any of these columns."""
+    extras = sorted(set(columns) - set(SCHEMA.names))
+    return pa.schema([*SCHEMA, *((name, pa.float64()) for name in extras)])
+
+
+def widened(shard: pa.Table, schema: pa.Schema) -> pa.Table:
+    """A shard lacks an extra if the method that gives it failed throughout."""
+    blank = pa.repeat(float("nan"), len(shard))
+    columns = [shard[name] if name in shard.column_names else blank for name in schema.names]
+    return pa.Table.from_arrays(columns, schema=schema)
 
 
 def open_writer(path: Path, schema: pa.Schema, stamp: dict[str, Any]) -> pq.ParquetWriter:

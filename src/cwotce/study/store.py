@@ -1,6 +1,7 @@
 """A study's folder of shards, from which only those of the current plan are ever read."""
 
 import json
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -36,7 +37,7 @@ class Store:
 
     def check(self) -> list[str]:
         """Read every shard, naming all bad ones at once. Returns the columns that they have."""
-        columns, problems = {}, []
+        columns, problems = dict[str, None](), []
         for part in self.plan.scenarios:
             for chunk in part.chunks:
                 try:
@@ -60,10 +61,8 @@ class Store:
 
     def _rejected(self, relative: str, cause: str) -> InputError:
         path = self.folder / relative
-        try:
+        with suppress(FileNotFoundError):
             cause += f"; moved to {self._move(path, 'rejected').parent}"
-        except FileNotFoundError:
-            pass
         return InputError(f"{path}: {cause}\n{REMEDY}")
 
     def _move(self, path: Path, holder: str) -> Path:

@@ -59,7 +59,7 @@ class YamlFile:
             raise InputError(f"{path}, line {line}: not valid YAML: {cause}") from None
         except (yaml.YAMLError, RecursionError) as error:
             raise InputError(f"{path}: not valid YAML: {str(error).splitlines()[0]}") from None
-        self.data = None if root is None else self._convert(root, ())
+        self.data: Any = None if root is None else self._convert(root, ())
 
     def line(self, key: Key) -> int:
         """The line of `key`, or of the nearest key above it that the file has."""

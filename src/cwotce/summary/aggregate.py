@@ -14,7 +14,7 @@ from cwotce.disk import replacing
 from cwotce.errors import InputError
 from cwotce.study.models import Study
 from cwotce.study.plan import ScenarioPlan
-from cwotce.study.shards import SCHEMA, open_writer
+from cwotce.study.shards import joint_schema, open_writer, widened
 from cwotce.study.store import Store
 from cwotce.summary import comparisons, design_tables
 from cwotce.summary.outcomes import gather
@@ -26,8 +26,7 @@ Tables = dict[str, pd.DataFrame]
 def aggregate(store: Store, destination: Path) -> Tables:
     """Check every shard, join them in `destination`, and return the study's tables."""
     study = store.plan.study
-    extras = sorted(set(store.check()) - set(SCHEMA.names))
-    schema = pa.schema([*SCHEMA, *((name, pa.float64()) for name in extras)])
+    schema = joint_schema(store.check())
     rows: dict[str, list[tuple[Any, ...]]] = {name: [] for name in COLUMNS}
     usual_size = mode(scenario.n_patients for scenario in study.scenarios)
     seconds: dict[str, list[float]] = defaultdict(list)
@@ -35,7 +34,7 @@ def aggregate(store: Store, destination: Path) -> Tables:
     def copied(part: ScenarioPlan, writer: pq.ParquetWriter) -> Iterator[pa.Table]:
         for chunk in part.chunks:
             shard, stamp = store.read(part, chunk)
-            writer.write_table(_widened(shard, schema))
+            writer.write_table(widened(shard, schema))
             if part.scenario.n_patients == usual_size:
                 for method, time in stamp["median_seconds"].items():
                     seconds[method].append(time)
@@ -63,13 +62,6 @@ def aggregate(store: Store, destination: Path) -> Tables:
         "attribution": comparisons.attribution(tables["extras"]),
         "computation": _computation(tables["rejection_rates"], seconds, usual_size),
     }
-
-
-def _widened(shard: pa.Table, schema: pa.Schema) -> pa.Table:
-    """A shard lacks an extra if the method that gives it failed throughout."""
-    blank = pa.repeat(float("nan"), len(shard))
-    columns = [shard[name] if name in shard.column_names else blank for name in schema.names]
-    return pa.Table.from_arrays(columns, schema=schema)
 
 
 def _refuse_methods_without_answers(tables: Tables, study: Study) -> None:

@@ -10,8 +10,7 @@ import pandas as pd
 
 from cwotce.study.models import Study
 from cwotce.summary import words
-from cwotce.summary.export import Shown
-from cwotce.summary.words import BLANK, number, percent, with_mcse
+from cwotce.summary.words import BLANK, Shown, number, percent, with_mcse
 
 _SYMBOLS = {
     "hr_death": "HR death",
@@ -66,7 +65,9 @@ class Display:
 
     def rejection_rates(self, table: pd.DataFrame) -> Shown:
         def cell(row: Any) -> str:
-            return percent(row.rejection_rate, row.mcse) + f" of {row.analysed:,}" * (row.failed > 0)
+            return percent(row.rejection_rate, row.mcse) + f" of {row.analysed:,}" * (
+                row.failed > 0
+            )
 
         caption = (
             f"Rejection rate in % (MCSE) at α = {self.study.alpha:g}. Where a method failed on "
@@ -82,6 +83,14 @@ class Display:
         return self._wide(
             caption, table, "comparator", lambda r: with_mcse(r.difference, r.mcse, signed=True)
         )
+
+    def pairs(self, table: pd.DataFrame) -> Shown:
+        rows = [
+            [*self._key(r), self.labels[r.comparator], with_mcse(r.difference, r.mcse, signed=True)]
+            for r in table.itertuples()
+        ]
+        header = ["Scenario", "Method", "Less", "Points (paired MCSE)"]
+        return Shown("The difference in rejection rate of every pair of methods.", header, rows, 3)
 
     def type1(self, table: pd.DataFrame) -> Shown:
         band = f"{50 * self.study.alpha:g}% to {150 * self.study.alpha:g}%"
@@ -167,7 +176,9 @@ class Display:
         return self._wide(caption, table, "method", cell)
 
     def extras(self, table: pd.DataFrame) -> Shown:
-        rows = [[*self._key(r), r.quantity, with_mcse(r.mean, r.mcse, 4)] for r in table.itertuples()]
+        rows = [
+            [*self._key(r), r.quantity, with_mcse(r.mean, r.mcse, 4)] for r in table.itertuples()
+        ]
         header = ["Scenario", "Method", "Quantity", "Mean (MCSE)"]
         return Shown("Means of what the methods give beside their estimates.", header, rows, 3)
 

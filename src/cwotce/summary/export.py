@@ -3,19 +3,23 @@
 import re
 import unicodedata
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import pandas as pd
 
 from cwotce.disk import write_text
+from cwotce.summary.words import Shown
 
 TEXT_COLUMNS = (
     "scenario", "method", "comparator", "label", "group", "reason", "most_influential", "quantity",
 )  # fmt: skip
 ROWS_A_PAGE = 40
 
-_GREEK = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi".split()
-_GREEK += "o pi rho varsigma sigma tau upsilon phi chi psi omega".split()
+_GREEK = (
+    "alpha", "beta", "gamma", "delta", "epsilon", "zeta", "eta", "theta", "iota", "kappa", "lambda",
+    "mu", "nu", "xi", "o", "pi", "rho", "varsigma", "sigma", "tau", "upsilon", "phi", "chi", "psi",
+    "omega",
+)  # fmt: skip
 _LATEX = (
     {character: f"\\{character}" for character in "&%$#_{}"}
     | {character: f"{{{character}}}" for character in "[]*-`'!?"}  # they can join a neighbour
@@ -25,16 +29,9 @@ _LATEX = (
     | {"×": r"$\times$", "±": r"$\pm$", "≥": r"$\geq$", "≤": r"$\leq$", "→": r"$\to$"}
     | {"µ": r"$\mu$", "ß": r"\ss{}", "ø": r"\o{}", "’": "'", "…": r"\dots{}", "\n": " "}
 )
-_ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0306\u0308\u030a\u030c\u0327", "`'^~u\"rvc", strict=True))
-
-
-class Shown(NamedTuple):
-    """A table as people read it. The first `text_columns` columns are aligned left."""
-
-    caption: str
-    header: list[str]
-    rows: list[list[str]]
-    text_columns: int = 1
+_ACCENTS = dict(
+    zip("\u0300\u0301\u0302\u0303\u0306\u0308\u030a\u030c\u0327", "`'^~u\"rvc", strict=True)
+)
 
 
 def write_table(folder: Path, name: str, table: pd.DataFrame, shown: Shown) -> None:
@@ -83,7 +80,7 @@ def _escape(character: str) -> str:
         return _LATEX[character]
     if " " <= character <= "~":
         return character
-    base, *marks = unicodedata.normalize("NFD", character)
+    base, *marks = list(unicodedata.normalize("NFD", character))
     if base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
         return f"\\{_ACCENTS[marks[0]]}{{{base}}}"
     return f"{{[}}U+{ord(character):04X}{{]}}"

@@ -27,7 +27,9 @@ class Outcomes:
         return self.numbers["p_value"] < alpha
 
 
-def gather(shards: Iterable[pa.Table], methods: list[str], replications: int) -> dict[str, Outcomes]:
+def gather(
+    shards: Iterable[pa.Table], methods: list[str], replications: int
+) -> dict[str, Outcomes]:
     """Keeps only the columns that a method fills, and one shard at a time."""
     outcomes = {
         name: Outcomes(defaultdict(lambda: np.full(replications, np.nan)), Counter())

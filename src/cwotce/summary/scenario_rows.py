@@ -1,6 +1,7 @@
 """The rows that one scenario adds to each table."""
 
 from collections.abc import Iterator
+from itertools import combinations
 from typing import Any
 
 from cwotce.methods.analysis import NUMBER_COLUMNS
@@ -15,6 +16,7 @@ COLUMNS = {
         "rejections",
     ],
     "differences": ["scenario", "method", "comparator", "difference", "mcse"],
+    "pairs": ["scenario", "method", "comparator", "difference", "mcse"],
     "performance": ["scenario", "method", "measure", "value", "mcse"],
     "truths": ["scenario", "method", "value", "mcse", "patients"],
     "extras": ["scenario", "method", "quantity", "mean", "mcse"],
@@ -23,6 +25,7 @@ COLUMNS = {
 
 # A method whose message holds a number would otherwise give a row for each replicate.
 MAX_REASONS = 10
+MAX_METHODS_PAIRED = 20
 
 
 def scenario_rows(
@@ -30,17 +33,22 @@ def scenario_rows(
 ) -> Iterator[tuple[str, tuple[Any, ...]]]:
     """Pairs of a table's name and a row of it."""
     tests = {name: (o.rejects(study.alpha), o.answered) for name, o in outcomes.items()}
-    reference = study.reference_method.id
+    ids, reference = [method.id for method in study.methods], study.reference_method.id
+    pairs = {
+        "differences": [(reference, other) for other in ids if other != reference],
+        "pairs": list(combinations(ids, 2)) if len(ids) <= MAX_METHODS_PAIRED else [],
+    }
+    for table, compared in pairs.items():
+        for first, second in compared:
+            gap = measures.paired_difference(tests[first], tests[second])
+            yield table, (scenario.id, first, second, 100 * gap.value, 100 * gap.mcse)
+
     for method in study.methods:
         key, own, truth = (scenario.id, method.id), outcomes[method.id], truths[method.id]
         rejected, answered = tests[method.id]
         analysed, rate = int(answered.sum()), measures.proportion(rejected[answered])
         counts = (scenario.replications, scenario.replications - analysed)
         yield "rejection_rates", (*key, *counts, *rate, analysed, int(rejected.sum()))
-        if method.id != reference:
-            gap = measures.paired_difference(tests[reference], tests[method.id])
-            points = (100 * gap.value, 100 * gap.mcse)
-            yield "differences", (scenario.id, reference, method.id, *points)
 
         yield "truths", (*key, *truth)
         estimate, se, low, high = (own.numbers[name] for name in NUMBER_COLUMNS[:4])

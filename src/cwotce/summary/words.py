@@ -1,8 +1,8 @@
-"""Numbers and parameters as people read them."""
+"""Tables, numbers and parameters as people read them."""
 
 import math
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
 from cwotce.methods import registry
 
@@ -16,6 +16,15 @@ COMPONENT_NAMES = {
     "biomarker": "Biomarker",
     "alive": "Alive",
 }
+
+
+class Shown(NamedTuple):
+    """A table as people read it. The first `text_columns` columns are aligned left."""
+
+    caption: str
+    header: list[str]
+    rows: list[list[str]]
+    text_columns: int = 1
 
 
 def number(value: float, digits: int = 1, *, signed: bool = False) -> str:

@@ -38,7 +38,9 @@ def adam_statuses(table: Table, layout: Layout, cnsr: str) -> tuple[Table, Float
     death = rows_of("--death", [layout.death])
     nonfatal = rows_of("--nonfatal", layout.nonfatal)
     recurrent = rows_of("--recurrent", layout.recurrent)
-    table.refuse(death & (nonfatal | recurrent), "'{}' is named as death and as an event", parameters)
+    table.refuse(
+        death & (nonfatal | recurrent), "'{}' is named as death and as an event", parameters
+    )
     censoring = table.numbers(cnsr, layout.decimal, strict=False)
     valid = (censoring >= 0) & (censoring == np.round(censoring))
     table.refuse(

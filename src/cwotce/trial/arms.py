@@ -27,7 +27,9 @@ def treated_rows(table: Table, column: str, treated: object) -> tuple[Bools, tup
     table.refuse(np.isin(keys, ["", "nan", "."]), "the arm is missing")
     names = {_key(text): text for text in sorted(spellings, reverse=True)}
     if len(names) == 1:
-        raise InputError(f"{table.source}: every patient is in arm '{spellings[0]}'; two are needed")
+        raise InputError(
+            f"{table.source}: every patient is in arm '{spellings[0]}'; two are needed"
+        )
     if len(names) > 2:
         counts = pd.Series(keys).value_counts()
         listed = ", ".join(f"'{names[key]}' ({n:,} rows)" for key, n in counts.iloc[:6].items())

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cwotce.errors import InputError
 from cwotce.disk import replacing
 from cwotce.trial.build import build_trial
 from cwotce.trial.formats import read_table
@@ -70,8 +69,6 @@ def trial_to_frame(trial: Trial) -> pd.DataFrame:
 def write_trial(trial: Trial, path: Path) -> None:
     """Write CSV, TSV or Parquet, by the suffix. Every number reads back exactly."""
     frame, suffix = trial_to_frame(trial), path.suffix.lower()
-    if suffix not in (".csv", ".tsv", ".parquet"):
-        raise InputError(f"{path}: the name must end in .csv, .tsv or .parquet")
     with replacing(path) as temporary:
         if suffix == ".parquet":
             frame.to_parquet(temporary, index=False)

@@ -11,8 +11,8 @@ from typing import Any
 
 import pandas as pd
 
-from cwotce.errors import InputError, suggest
 from cwotce.disk import decode, read_bytes
+from cwotce.errors import InputError, suggest
 from cwotce.trial.layout import Layout, fold
 from cwotce.trial.table import Table, as_text, check_rows, locate_columns
 

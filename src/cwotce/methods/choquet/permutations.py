@@ -109,7 +109,9 @@ def _counts(bits: Words) -> Ints:
 
 
 @kernel
-def _clear_surplus(bits: Words, surplus: Ints, start: int, span: int, pool: NDArray[np.uint16]) -> int:
+def _clear_surplus(
+    bits: Words, surplus: Ints, start: int, span: int, pool: NDArray[np.uint16]
+) -> int:
     """Clear random positions, from column `start` on. Returns the column where the pool ran out."""
     one, used, wide = np.uint64(1), 0, span > 2**16
     for draw in range(start, bits.shape[1]):

@@ -1,0 +1,3 @@
+from cwotce.cli.main import main
+
+main()

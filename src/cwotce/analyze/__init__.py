@@ -1,0 +1,1 @@
+"""One real trial → results, with the cautions that go with them."""

@@ -1,0 +1,40 @@
+"""The `cwotce` command. Each subcommand imports its libraries only when it runs."""
+
+import sys
+from importlib.metadata import version
+from typing import Annotated
+
+import typer
+
+from cwotce.cli.analyze import analyze
+from cwotce.cli.design import sample_size, simulate
+from cwotce.cli.init import init
+from cwotce.cli.terminal import say
+from cwotce.errors import InputError
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+for command in (init, analyze, sample_size, simulate):
+    app.command()(command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        say(f"cwotce {version('cwotce')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    _: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Compare and choose composite-endpoint analyses. Studies run with `snakemake --cores N`."""
+
+
+def main() -> None:
+    try:
+        app()
+    except InputError as error:
+        say(f"error: {error}", error=True)
+        sys.exit(2)
