@@ -15,15 +15,15 @@ methods:
   - joint_frailty
   - win_ratio
 
-  # The same outcomes for both sides.
-  - win_ratio_all
-  - {id: cwot_two, method: cwot_ce, label: "CWOT-CE, death and recurrent",
-     omit: [event_free, biomarker]}
-
   # Encoding crossed with scale. The fourth cell is cwot_ce itself.
   - {id: cwot_count, method: cwot_ce, label: "Count, rank", encoding: count}
   - {id: cwot_count_minmax, method: cwot_ce, label: "Count, min–max", encoding: count, scale: minmax}
   - {id: cwot_block_minmax, method: cwot_ce, label: "Block, min–max", scale: minmax}
+
+  # The same outcomes for both sides.
+  - win_ratio_all
+  - {id: cwot_two, method: cwot_ce, label: "CWOT-CE, death and recurrent",
+     omit: [event_free, biomarker]}
 
 scenarios:
   - {id: even, group: No effect, label: equal dropout, replications: 5000, dropout: 0.1}

@@ -16,10 +16,10 @@ defaults:
   follow_up: 3
   theta: 1
   mortality: 0.15
-  event_risk: 0.2
-  recurrent_rate: 1.33
-  dropout: 0.1
-  biomarker_frailty: 0.1
+  event_risk: 0.216
+  recurrent_rate: 1.37
+  dropout: 0.126
+  biomarker_frailty: 0.05
   sources:
     n_per_arm: stated
     allocation: stated
@@ -66,18 +66,18 @@ scenarios:
   - {id: COR-I, like: UNI-L, group: Structure, label: nearly independent outcomes, theta: 0.01}
   - {id: COR-H, like: UNI-L, group: Structure, label: strong frailty, theta: 4}
   - {id: EVT-D, like: UNI-L, group: Structure, label: few deaths,
-     mortality: 0.03, event_risk: 0.4, sources: {event_risk: fitted}}
+     mortality: 0.03, event_risk: 0.468, recurrent_rate: 3.95}
 
   - {id: ROB-C, like: UNI-L, group: Robustness, label: heavy censoring,
-     dropout: 0.5, sources: {dropout: fitted}}
+     dropout: 0.05, accrual: 2.41, sources: {accrual: fitted}}
   # In these two, the times at which the effects change are assumed.
   - {id: ROB-N, like: UNI-L, group: Robustness, label: delayed effect on death,
-     hr_death: {breaks: [0.5], values: [1, 0.5]}, sources: {hr_death: fitted}}
-  - {id: ROB-T, like: UNI-L, group: Robustness, label: early harm and later benefit,
-     hr_death: {breaks: [0.5], values: [1.5, 0.75]}, hr_event: {breaks: [0.5], values: [1.2, 0.7]},
-     sources: {hr_death: fitted, hr_event: fitted}}
+     hr_death: {breaks: [0.5], values: [1, 0.527]}, sources: {hr_death: fitted}}
+  - {id: ROB-T, like: UNI-L, group: Robustness, label: early excess of deaths,
+     hr_death: {breaks: [0.5], values: [1.82, 0.75]},
+     hr_event: {breaks: [0.5], values: [0.677, 0.7]}, sources: {hr_death: fitted, hr_event: fitted}}
   - {id: ROB-I, like: UNI-L, group: Robustness, label: informative censoring,
-     dropout: 0.2, dropout_frailty: 1, sources: {dropout: fitted, dropout_frailty: fitted}}
+     dropout: 0.263, dropout_frailty: 1.27, sources: {dropout_frailty: fitted}}
 
   - {id: SS-S, like: UNI-L, group: Size, label: small trial, n_per_arm: 100}
   - {id: SS-L, like: UNI-L, group: Size, label: large trial, n_per_arm: 1000}

@@ -24,7 +24,9 @@ rule aggregate_shards:
         replicates=RUN.path("{study}/replicates.parquet"),
         provenance=RUN.path("{study}/provenance.json"),
         csv=[
-            report(RUN.path("{study}/tables", f"{name}.csv"), category="{study}", subcategory="Tables")
+            report(
+                RUN.path("{study}/tables", f"{name}.csv"), category="{study}", subcategory="Tables"
+            )
             for name in TABLES
         ],
         latex=[RUN.path("{study}/tables", f"{name}.tex") for name in TABLES],

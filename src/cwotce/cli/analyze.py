@@ -83,7 +83,8 @@ def analyze(
     trial = read_trial(
         file, id=id, arm=arm, time=time, status=status, treated=treated, biomarker=biomarker,
         lower_is_better=lower_is_better, strata=strata, covariates=_split(covariates), sheet=sheet,
-        death=death, nonfatal=_split(nonfatal), recurrent=_split(recurrent), decimal=request.decimal,
+        death=death, nonfatal=_split(nonfatal), recurrent=_split(recurrent),
+        decimal=request.decimal,
     )  # fmt: skip
     findings = analyze_trial(
         str(file), trial, chosen, alpha=request.alpha, seed=request.seed, horizon=request.horizon,

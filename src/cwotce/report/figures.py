@@ -103,8 +103,8 @@ def planned_figures(results: StudyResults) -> Iterator[Planned]:
         "lollipop", "estimates", caption, estimate_figures.lollipop, everything, most
     )
     caption = (
-        f"Zip plot: every centile of the first {estimate_figures.ZIP_REPLICATES:,} intervals, ranked "
-        "by how far they are from covering the true value."
+        f"Zip plot: every centile of the first {estimate_figures.ZIP_REPLICATES:,} intervals, "
+        "ranked by how far they are from covering the true value."
     )
     yield from by_scenario("zip", "estimates", caption, estimate_figures.zip_plot, everything, most)
 

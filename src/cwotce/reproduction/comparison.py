@@ -108,7 +108,8 @@ def score_targets(comparison: pd.DataFrame, main: StudyResults) -> pd.DataFrame:
          f"(largest gap {number(tie_gap.max())})",
          (tie_gap <= goal["tie_points"]).all()),
         ("Same win, tie or loss against the win ratio", f"{goal['same_outcomes']} of {len(same)}",
-         f"{same.sum()} of {len(same)}" + f" (not {', '.join(same.index[~same])})" * (not same.all()),
+         f"{same.sum()} of {len(same)}"
+         + f" (not {', '.join(same.index[~same])})" * (not same.all()),
          same.sum() >= goal["same_outcomes"]),
     ]  # fmt: skip
     return pd.DataFrame(rows, columns=["measure", "target", "result", "met"])

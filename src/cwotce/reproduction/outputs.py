@@ -102,9 +102,10 @@ def _show_comparison(comparison: pd.DataFrame, labels: dict[str, str]) -> Shown:
     for r in comparison.itertuples():
         digits = {"r": 2, "wins": 0, "ties": 0, "losses": 0}.get(r.quantity, 1)
         rows.append(
-            [r.study, r.quantity.replace("_", " "), r.scenario or BLANK, labels.get(r.method, BLANK),
-             r.fitted, number(r.published, digits), with_mcse(r.ours, r.mcse, digits),
-             number(r.difference, digits, signed=True), number(r.z, signed=True)]
+            [r.study, r.quantity.replace("_", " "), r.scenario or BLANK,
+             labels.get(r.method, BLANK), r.fitted, number(r.published, digits),
+             with_mcse(r.ours, r.mcse, digits), number(r.difference, digits, signed=True),
+             number(r.z, signed=True)]
         )  # fmt: skip
     header = ["Study", "Quantity", "Scenario", "Method", "Fitted", "Published", "Ours (MCSE)"]
     caption = "Each published number beside ours. Rates and shares are in percent."

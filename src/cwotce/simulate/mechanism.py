@@ -80,14 +80,14 @@ class Mechanism(Model):
     theta: Number = Field(1, ge=0, le=20, description="Variance of the frailty; 0 means none.")
     mortality: Risk = Field(0.15, description="Marginal control-arm risk of death by `follow_up`.")
     event_risk: Risk = Field(
-        0.2,
+        0.216,
         description="Marginal control-arm risk of the nonfatal event by `follow_up`, death aside.",
     )
     recurrent_rate: Number = Field(
-        1.33, ge=0, description="Control-arm events per unit of time alive, at frailty 1."
+        1.37, ge=0, description="Control-arm events per unit of time alive, at frailty 1."
     )
     dropout: Dropout = Field(
-        0.1, description="Marginal risk of exponential loss by `follow_up`, death aside."
+        0.126, description="Marginal risk of exponential loss by `follow_up`, death aside."
     )
     dropout_frailty: Number = Field(
         0,
@@ -97,7 +97,7 @@ class Mechanism(Model):
         "dropout is informative.",
     )
     biomarker_frailty: Number = Field(
-        0.1,
+        0.05,
         ge=-100,
         le=100,
         description="Fall in the biomarker, in residual SDs, for each unit of log frailty.",
