@@ -37,11 +37,13 @@ def draw_cells(
             column, row, text, ha="center", va="center", color=color, fontsize=7.5, in_layout=False
         )
     style.label_rows(axes, rows)
-    fits = max(int(inches * 14), 1)
-    if fits >= 9 or max(map(len, columns)) <= fits:
-        axes.set_xticks(
-            range(len(columns)), [style.wrapped(name, max(fits, 9)) for name in columns]
-        )
+    fits = int(inches * 15)
+    longest_word = max(len(word) for name in columns for word in name.split())
+    if fits >= 9 and longest_word <= fits + 3:
+        names = [style.wrapped(name, max(fits, longest_word)) for name in columns]
+        axes.set_xticks(range(len(columns)), names)
+    elif max(map(len, columns)) <= fits:
+        axes.set_xticks(range(len(columns)), columns)
     else:
         axes.set_xticks(range(len(columns)), map(style.short, columns), rotation=90)
     axes.tick_params(length=0)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from fnmatch import fnmatchcase
 
 import numpy as np
+import pandas as pd
 
 from cwotce.arrays import Bools, Floats
 from cwotce.errors import InputError, suggest
@@ -11,7 +12,7 @@ from cwotce.trial.layout import CENSORED, DEATH, NONFATAL, RECURRENT, Layout, fo
 from cwotce.trial.table import Table
 
 
-def adam_statuses(table: Table, layout: Layout, cnsr: str) -> tuple[Table, Floats]:
+def adam_statuses(table: Table, layout: Layout, patient: str, cnsr: str) -> tuple[Table, Floats]:
     """The rows that end follow-up or record an event, with their statuses.
 
     CNSR is 0 for an event and positive if censored. The death parameter gives each patient's
@@ -40,6 +41,13 @@ def adam_statuses(table: Table, layout: Layout, cnsr: str) -> tuple[Table, Float
     recurrent = rows_of("--recurrent", layout.recurrent)
     table.refuse(
         death & (nonfatal | recurrent), "'{}' is named as death and as an event", parameters
+    )
+    # Checked before censored rows are dropped, which could drop a whole patient.
+    ids = pd.Series(table.text(patient))
+    table.refuse(
+        (~ids.isin(ids[death]) & ~ids.duplicated()).to_numpy(),
+        "patient '{}' has no row for the death parameter",
+        ids.to_numpy(),
     )
     censoring = table.numbers(cnsr, layout.decimal, strict=False)
     valid = (censoring >= 0) & (censoring == np.round(censoring))

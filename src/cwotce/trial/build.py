@@ -23,7 +23,7 @@ def build_trial(table: Table, layout: Layout) -> Trial:
     columns = layout.required(table.cells.columns)
     is_adam = "parameter" in columns
     if is_adam:
-        table, status = adam_statuses(table, layout, columns["status"])
+        table, status = adam_statuses(table, layout, columns["id"], columns["status"])
     else:
         status = table.numbers(columns["status"], layout.decimal, strict=False)
         unknown = ~np.isin(status, range(4))
