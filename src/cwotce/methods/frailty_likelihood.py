@@ -18,13 +18,14 @@ import numpy as np
 from scipy.special import digamma, gammaln, polygamma
 
 from cwotce.arrays import Floats
+from cwotce.compiled import kernel
 from cwotce.trial.record import Trial
 
 # The trapezoid rule after u = centre + scale·sinh(t), which reaches far into the long left tail
 # that a log-gamma density has when ν is small.
 _STEP = 0.15
 _GRID = np.arange(-30, 19) * _STEP
-_NODES, _LOG_WEIGHTS = np.sinh(_GRID), np.log(np.cosh(_GRID) * _STEP)
+_NODES, _WEIGHTS = np.sinh(_GRID), np.cosh(_GRID) * _STEP
 
 
 class Process(NamedTuple):
@@ -48,7 +49,7 @@ class JointLikelihood:
         patients = np.column_stack((follow_up, trial.treated, trial.died, trial.recurrent_counts))
         # Most patients reach τ and differ only in arm and count, so they share one integral.
         distinct, self.copies = np.unique(patients, axis=0, return_counts=True)
-        time, self.treated, self.died, self.counts = distinct.T
+        time, self.treated, self.died, self.counts = np.ascontiguousarray(distinct.T)
 
         def process(times: Floats, in_treated: int) -> Process:
             """Cut time at quantiles of the events, with at least ten events to a period."""
@@ -76,26 +77,13 @@ class JointLikelihood:
 
     def evaluate(self, parameters: Floats) -> tuple[float, Floats, Floats]:
         """The log likelihood, its gradient and its Hessian."""
-        power, nu = parameters[-2], math.exp(parameters[-1])
+        power, nu = float(parameters[-2]), math.exp(parameters[-1])
         recurrent, death = self.blocks
         rate, rate_slopes = self.recurrent.cumulative_hazard(parameters[recurrent], self.treated)
         risk, risk_slopes = self.death.cumulative_hazard(parameters[death], self.treated)
-        u, posterior, log_integral = self._posterior(rate, risk, power, nu)
-
-        # The integrand's score in (log R, log Λ, γ, log ν), at every node of every patient.
-        z, exposed = np.exp(u), risk[:, None] * np.exp(np.minimum(power * u, 50))
-        constant = 1 + math.log(nu) - digamma(nu)
-        scores = np.stack(
-            (-rate[:, None] * z, -exposed, u * (self.died[:, None] - exposed),
-             nu * (u - z + constant)), axis=1,
-        )  # fmt: skip
-        weighted = scores * posterior[:, None, :]
-        mean = weighted.sum(axis=2)
-        inner = weighted @ scores.transpose(0, 2, 1) - mean[:, :, None] * mean[:, None, :]
-        cross = weighted[:, 1] * u
-        inner[:, 1, 2] += cross.sum(axis=1)
-        inner[:, 2, 1] = inner[:, 1, 2]
-        inner[:, 2, 2] += (cross * u).sum(axis=1)
+        log_integral, mean, inner = _posterior_moments(
+            self.counts, self.died, rate, risk, power, nu, 1 + math.log(nu) - digamma(nu)
+        )
         inner[:, 3, 3] += mean[:, 3] + nu - nu**2 * polygamma(1, nu)
 
         slopes = np.zeros((len(rate), 4, len(parameters)))
@@ -118,21 +106,46 @@ class JointLikelihood:
         value = totals @ parameters + self.copies @ (log_integral + normaliser)
         return float(value), gradient + totals, hessian
 
-    def _posterior(
-        self, rate: Floats, risk: Floats, power: float, nu: float
-    ) -> tuple[Floats, Floats, Floats]:
-        """Nodes in u for each patient, their posterior masses, and the log of the integral."""
-        shape, inverse_scale = self.counts + power * self.died + nu, rate + nu
-        mode = np.log((self.counts + nu) / inverse_scale)
+
+@kernel
+def _posterior_moments(
+    counts: Floats, died: Floats, rate: Floats, risk: Floats, power: float, nu: float, shift: float
+) -> tuple[Floats, Floats, Floats]:
+    """Each patient's log integral, with its gradient and Hessian in (log R, log Λ, γ, log ν).
+
+    The Hessian lacks the terms that need no integration, which the caller adds.
+    """
+    n, nodes = len(counts), len(_NODES)
+    log_integral, mean, inner = np.empty(n), np.zeros((n, 4)), np.zeros((n, 4, 4))
+    for i in range(n):
+        shape, inverse_scale = counts[i] + power * died[i] + nu, rate[i] + nu
+        mode, curvature = math.log((counts[i] + nu) / inverse_scale), 1.0
         for _ in range(5):  # the integrand is log-concave, and its centre need not be exact
-            events, deaths = inverse_scale * np.exp(mode), risk * np.exp(power * mode)
+            events, deaths = inverse_scale * math.exp(mode), risk[i] * math.exp(power * mode)
             curvature = events + power**2 * deaths
-            mode += np.clip((shape - events - power * deaths) / curvature, -1, 1)
-        scale = np.minimum(curvature**-0.5, 2.0 + 0.1 / nu)
-        u = np.minimum(mode[:, None] + scale[:, None] * _NODES, 50)
-        log_mass = shape[:, None] * u - inverse_scale[:, None] * np.exp(u) + _LOG_WEIGHTS
-        log_mass -= risk[:, None] * np.exp(np.minimum(power * u, 50))
-        peak = log_mass.max(axis=1)
-        mass = np.exp(np.maximum(log_mass - peak[:, None], -700))
-        total = mass.sum(axis=1)
-        return u, mass / total[:, None], peak + np.log(total * scale)
+            mode += max(-1.0, min(1.0, (shape - events - power * deaths) / curvature))
+        scale = min(curvature**-0.5, 2.0 + 0.1 / nu)
+        peak, total = shape * mode - inverse_scale * math.exp(mode), 0.0
+        peak -= risk[i] * math.exp(power * mode)
+        for node in range(nodes):
+            u = min(mode + scale * _NODES[node], 50.0)
+            z, exposed = math.exp(u), risk[i] * math.exp(min(power * u, 50.0))
+            log_mass = shape * u - inverse_scale * z - exposed - peak
+            if log_mass < -60:
+                continue
+            mass = _WEIGHTS[node] * math.exp(log_mass)
+            score = (-rate[i] * z, -exposed, u * (died[i] - exposed), nu * (u - z + shift))
+            total += mass
+            for k in range(4):
+                mean[i, k] += mass * score[k]
+                for other in range(k, 4):
+                    inner[i, k, other] += mass * score[k] * score[other]
+            inner[i, 1, 2] -= mass * exposed * u
+            inner[i, 2, 2] -= mass * exposed * u * u
+        log_integral[i] = peak + math.log(total * scale)
+        for k in range(4):
+            mean[i, k] /= total
+            for other in range(k + 1):
+                covariance = inner[i, other, k] / total - mean[i, k] * mean[i, other]
+                inner[i, k, other] = inner[i, other, k] = covariance
+    return log_integral, mean, inner
