@@ -1,0 +1,33 @@
+"""Whole Snakemake runs into empty folders, with the compiled code already cached."""
+
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+from benchmarks.measure import Usage, run_module
+from benchmarks.replicate import baseline_ms
+from cwotce import load_study, shipped
+from cwotce.summary.words import BLANK, Shown, number
+
+
+def _snakemake(*arguments: object) -> Usage:
+    with tempfile.TemporaryDirectory() as folder:
+        return run_module(Path(folder), "snakemake", "-s", shipped.ROOT / "Snakefile", *arguments)
+
+
+def tables() -> Iterator[Shown]:
+    trials = sum(scenario.replications for scenario in load_study("paper").scenarios)
+    baseline = trials * baseline_ms() / 1000
+    one, two = (_snakemake("tables", "--cores", n, "--config", "study=paper") for n in (1, 2))
+    whole = _snakemake("--cores", 2)
+    runs = {"Paper's tables, 1 core": one, "Paper's tables, 2 cores": two, "Default run": whole}
+    rows = [
+        [name, number(used.wall), number(used.cpu)]
+        + [BLANK if used is whole else f"{baseline / time:.0f}" for time in (used.wall, used.cpu)]
+        for name, used in runs.items()
+    ]
+    caption = (
+        f"Seconds for a run. The baseline would take {baseline:,.0f} CPU-seconds for {trials:,} "
+        f"trials. Two cores are {one.wall / two.wall:.2f} × as fast as one."
+    )
+    yield Shown(caption, ["Run", "Wall", "CPU", "Baseline / wall", "Baseline / CPU"], rows)
