@@ -49,5 +49,6 @@ def censoring_warning(trial: Trial) -> str | None:
         f"Censoring differs between the arms (p-value {p_value(p)}; "
         f"{control} of controls and {treated} of the treated were censored before the horizon). "
         "cwot_ce takes that for a treatment effect, so its test is not valid here. "
-        "Use --methods cwot_ce_ipcw, with a --horizon that many patients reach."
+        "Use --methods cwot_ce_ipcw, with a --horizon that many patients reach. "
+        "That too assumes that dropout within an arm is unrelated to prognosis."
     )

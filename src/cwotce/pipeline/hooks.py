@@ -26,6 +26,10 @@ def print_results(run: Run) -> None:
     from cwotce.report.results import StudyResults
 
     folder = run.output / next(iter(run.plans))
+    fitted = run.output / "calibration" / "fitted.csv"
+    if fitted.exists() and fitted.stat().st_mtime >= run.started:
+        print(f"Calibration: {fitted.parent}")
+        return
     if not (folder / "provenance.json").exists():
         return
     shown = StudyResults(folder).shown("rejection_rates")

@@ -48,7 +48,7 @@ def planned_figures(results: StudyResults) -> Iterator[Planned]:
     yield from by_scenario(
         "type1", "type1", caption, rate_figures.type1, results.ids("no effect"), 12
     )
-    caption = "Rejection rate in % (MCSE)."
+    caption = "Rejection rate in %, with its MCSE where there is room."
     yield from by_scenario("heatmap", "rates", caption, rate_figures.heatmap, everything, 60)
     if any(method.cell for method in study.methods):
         caption = "Rejection rate in % (MCSE) by setting."
@@ -57,12 +57,18 @@ def planned_figures(results: StudyResults) -> Iterator[Planned]:
         )
     if len({m.options["encoding"] for m in study.methods if m.method == "cwot_ce"}) > 1:
         caption = f"The encodings side by side. {INTERVALS}"
-        yield from by_scenario(
-            "encoding", "rates", caption, rate_figures.bars, everything, 48 // methods
-        )
+        compared = [
+            m.id
+            for m in study.methods
+            if m.id in results.drawn
+            and m.method in ("cwot_ce", "win_ratio")
+            and not m.options.get("omit")
+        ] or list(results.drawn)
+        bars = partial(rate_figures.bars, methods=compared)
+        yield from by_scenario("encoding", "rates", caption, bars, everything, 48 // len(compared))
     caption = f"Selectivity: scenarios in which a rejection is not simply a success. {INTERVALS}"
-    mixed = results.ids("mixed")
-    yield from by_scenario("selectivity", "rates", caption, rate_figures.bars, mixed, 48 // methods)
+    mixed, bars = results.ids("mixed"), partial(rate_figures.bars, methods=list(results.drawn))
+    yield from by_scenario("selectivity", "rates", caption, bars, mixed, 48 // methods)
 
     if results.size_series():
         draw = partial(power_figures.by_sample_size, results)

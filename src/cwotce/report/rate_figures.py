@@ -1,5 +1,7 @@
 """Figures of rejection rates and their differences."""
 
+import re
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -71,7 +73,7 @@ def heatmap(results: StudyResults, scenarios: list[str]) -> Figure:
 def sensitivity(results: StudyResults, scenarios: list[str]) -> Figure:
     """The methods that name a `cell`, as one heatmap for each scenario."""
     cells = {method.cell: method.id for method in results.study.methods if method.cell}
-    rows, columns = (list(dict.fromkeys(cell[k] for cell in cells)) for k in (0, 1))
+    rows, columns = (_in_order(cell[k] for cell in cells) for k in (0, 1))
     figure, panels = style.panels(len(scenarios), 2, 0.7 + 0.27 * len(rows), sharey=True)
     for axes, scenario in zip(panels, scenarios, strict=True):
         ids = [cells.get((row, column)) for row in rows for column in columns]
@@ -81,6 +83,13 @@ def sensitivity(results: StudyResults, scenarios: list[str]) -> Figure:
         axes.set_title(style.short(scenario))
     figure.colorbar(panels[0].images[0], ax=panels, label=RATE_AXIS, fraction=0.03)
     return figure
+
+
+def _in_order(names: Iterable[str]) -> list[str]:
+    """By their numbers if all have one, and otherwise as they come."""
+    found = {name: re.search(r"\d+(\.\d+)?", name) for name in names}
+    numbers = {name: float(match[0]) for name, match in found.items() if match}
+    return sorted(numbers, key=numbers.__getitem__) if len(numbers) == len(found) else list(found)
 
 
 def type1(results: StudyResults, scenarios: list[str]) -> Figure:
@@ -103,9 +112,9 @@ def type1(results: StudyResults, scenarios: list[str]) -> Figure:
     return figure
 
 
-def bars(results: StudyResults, scenarios: list[str]) -> Figure:
-    """Each method's rate side by side, with a group of bars for each scenario."""
-    looks = style.looks(results.drawn)
+def bars(results: StudyResults, scenarios: list[str], methods: list[str]) -> Figure:
+    """These methods' rates side by side, with a group of bars for each scenario."""
+    looks = {name: look for name, look in style.looks(results.drawn).items() if name in methods}
     figure = Figure((style.WIDTH, 0.8 + len(scenarios) * (0.14 + 0.15 * len(looks))))
     axes, thickness, handles = figure.subplots(), 0.82 / len(looks), {}
     for k, (name, look) in enumerate(looks.items()):
@@ -113,7 +122,7 @@ def bars(results: StudyResults, scenarios: list[str]) -> Figure:
         places = np.arange(len(scenarios)) + (k - (len(looks) - 1) / 2) * thickness
         handles[results.labels[name]] = axes.barh(places, own["rate"], thickness, color=look.color)
         axes.hlines(places, own["low"], own["high"], color="black", linewidth=0.8)
-        for place, row in zip(places, own.dropna().itertuples(), strict=False):
+        for place, row in zip(places, own.fillna({"high": 0}).itertuples(), strict=True):
             axes.text(row.high + 0.8, place, words.number(row.rate), va="center", fontsize=7)
     axes.axvline(100 * results.study.alpha, color=style.GREY, linewidth=0.8, ls="--", zorder=0)
     style.label_rows(axes, scenarios)
