@@ -11,6 +11,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from cwotce.pipeline import jobs
+from cwotce.study.fingerprint import fingerprint
 from cwotce.study.task import Task
 
 # A new process inherits its parent's peak memory, so a small one launches the command.
@@ -36,6 +38,11 @@ def run_module(folder: Path, *arguments: object) -> Usage:
     """What `python -m ARGUMENTS` uses, start-up included."""
     command = [sys.executable, "-c", _LAUNCHER, sys.executable, "-m", *map(str, arguments)]
     return Usage(*json.loads(subprocess.check_output(command, cwd=folder)))
+
+
+def run_chunk(folder: Path, task: Task, count: int) -> Usage:
+    shard = folder / "shards" / "UNI-L" / f"0-{count}.{fingerprint(task)}.parquet"
+    return run_module(folder, jobs.__name__, "simulate_chunk", json.dumps(task), 1, shard)
 
 
 class Stopwatch:

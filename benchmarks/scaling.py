@@ -8,13 +8,12 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.measure import Stopwatch, Usage, run_module, time_stages
+from benchmarks.measure import Stopwatch, Usage, run_chunk, run_module, time_stages
 from benchmarks.replicate import usual_task
 from cwotce import load_study
 from cwotce.api import build_analysis
 from cwotce.methods.registry import METHODS
 from cwotce.pipeline import jobs
-from cwotce.study.fingerprint import fingerprint
 from cwotce.study.plan import Plan
 from cwotce.study.runner import Replicates, run_replicates
 from cwotce.study.shards import Expected, write_shard
@@ -30,7 +29,7 @@ def tables() -> Iterator[Shown]:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         runs = {
-            f"Chunk: {count:,} replicates, {size:,} an arm": _chunk(folder, _sized(size), count)
+            f"Chunk: {count:,} replicates, {size:,} an arm": run_chunk(folder, _sized(size), count)
             for size, count in [*((n, 100) for n in SIZES), (500, 10_000), (500, 100_000)]
         }
         for count in (100_000, 1_000_000):
@@ -64,11 +63,6 @@ def _by_patients() -> Shown:
     return Shown("Median ms for a trial, by patients an arm.", header, rows)
 
 
-def _chunk(folder: Path, task: Task, count: int) -> Usage:
-    shard = folder / "shards" / "UNI-L" / f"0-{count}.{fingerprint(task)}.parquet"
-    return run_module(folder, jobs.__name__, "simulate_chunk", json.dumps(task), 1, shard)
-
-
 def _aggregation(folder: Path, count: int) -> Usage:
     """The shards repeat one real chunk, since what aggregation costs does not depend on values."""
     folder.mkdir()
@@ -84,5 +78,5 @@ def _aggregation(folder: Path, count: int) -> Usage:
         write_shard(folder / path, expected, Replicates(start, real.numbers, {}, real.seconds))
     plan_file = str(folder / "plans" / f"{plan.digest}.json")
     jobs.record_plan(json.dumps({"source": str(source), "settings": settings}), plan_file)
-    jobs.find_truths(json.dumps(part.task), "10000", str(folder / part.truth_path))
+    jobs.find_truths(json.dumps(part.task), "10000", str(folder / next(iter(plan.truth_files))))
     return run_module(folder, jobs.__name__, "aggregate_shards", plan_file)

@@ -2,10 +2,12 @@
 
 import tempfile
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
-from benchmarks.measure import Usage, run_module
-from benchmarks.replicate import baseline_ms
+from benchmarks.measure import Usage, run_chunk, run_module
+from benchmarks.replicate import baseline_ms, usual_task
 from cwotce import load_study, shipped
 from cwotce.summary.words import BLANK, Shown, number
 
@@ -13,6 +15,14 @@ from cwotce.summary.words import BLANK, Shown, number
 def _snakemake(*arguments: object) -> Usage:
     with tempfile.TemporaryDirectory() as folder:
         return run_module(Path(folder), "snakemake", "-s", shipped.ROOT / "Snakefile", *arguments)
+
+
+def _machines_own_ratio() -> float:
+    """What a second core adds to work that has no serial part."""
+    with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(2) as pool:
+        job = partial(run_chunk, Path(folder), usual_task(), 10_000)
+        alone = job().wall
+        return sum(alone / run.result().wall for run in [pool.submit(job), pool.submit(job)])
 
 
 def tables() -> Iterator[Shown]:
@@ -28,6 +38,7 @@ def tables() -> Iterator[Shown]:
     ]
     caption = (
         f"Seconds for a run. The baseline would take {baseline:,.0f} CPU-seconds for {trials:,} "
-        f"trials. Two cores are {one.wall / two.wall:.2f} × as fast as one."
+        f"trials. Two cores are {one.wall / two.wall:.2f} × as fast as one; for two "
+        f"separate processes this machine gives {_machines_own_ratio():.2f}."
     )
     yield Shown(caption, ["Run", "Wall", "CPU", "Baseline / wall", "Baseline / CPU"], rows)

@@ -12,13 +12,14 @@ from cwotce.study.plan import Plan
 from cwotce.study.runner import run_replicates
 from cwotce.study.shards import Expected, write_shard
 from cwotce.study.store import Store
+from cwotce.study.truth_files import write_truths
 
 
 @pytest.fixture
 def store(here):
     text = "methods: [cox_ttfe, wlw]\ndefaults: {n_per_arm: 50, replications: 9}\n"
     (here / "s.yaml").write_text(text + "scenarios: [{id: a}, {id: b, hr_death: 0.5}]")
-    plan = Plan(load_study("s.yaml"), chunk_size=3)
+    plan = Plan(load_study("s.yaml", truth_patients=10_000), chunk_size=3)
     for part in plan.scenarios:
         for start, stop, path in part.chunks:
             expected = Expected(part.task, part.fingerprint, start, stop)
@@ -56,6 +57,16 @@ def test_a_bad_shard_is_named_and_moved_out_of_the_way(store, cause):
         store.check()
     assert not path.exists()
     assert len(list(store.folder.glob("rejected/**/*.parquet"))) == (cause != "missing")
+
+
+@pytest.mark.parametrize("damage", ["{", "[]", '{"truths": {}}'])
+def test_bad_true_values_are_named_and_moved_out_of_the_way(store, damage):
+    ((name, parts),) = store.plan.truth_files.items()
+    write_truths(store.folder / name, [p.task for p in parts], store.plan.study.truth_patients)
+    assert store.truths()["b"]["wlw"].value < store.truths()["a"]["wlw"].value == 0
+    (store.folder / name).write_text(damage)
+    with pytest.raises(InputError, match="damaged or foreign; moved to"):
+        store.truths()
 
 
 def test_a_stray_copy_is_set_aside_and_kept(store):

@@ -1,5 +1,6 @@
 """Exactly what changed is computed again."""
 
+import os
 import shutil
 
 import pytest
@@ -68,6 +69,8 @@ def test_going_back_to_an_earlier_study_gives_its_results_again(unbroken, finish
     finished.run("tables")
     assert not finished.table("performance").equals(unbroken.table("performance"))
     assert len(finished.shards()) == 4
+    newest = max(finished.folder.glob("results/logs/small/truths.*"), key=os.path.getmtime)
+    assert "'a': known already\nScenario 'b': simulating" in newest.read_text()
     finished.edit("study.yaml", "hr_death: 0.1", "hr_death: 0.5")
     finished.run("tables")
     finished.assert_same_results(unbroken)

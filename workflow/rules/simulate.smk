@@ -6,6 +6,7 @@ rule simulate_chunk:
         shard=RUN.path("{study}/shards/{slug}/{start}-{stop}.{fingerprint}.parquet"),
     log:
         RUN.path("logs/{study}/simulate/{slug}.{start}-{stop}.{fingerprint}.log"),
+    priority: 1  # so that the audit, which waits for shards, can run beside the true values
     conda:
         ENVIRONMENT
     threads: 1
@@ -22,18 +23,18 @@ rule simulate_chunk:
 
 rule find_truths:
     output:
-        truths=RUN.path("{study}/truths/{slug}/{fingerprint}.{key}.json"),
+        truths=RUN.path("{study}/truths/{key}.json"),
     log:
-        RUN.path("logs/{study}/truths/{slug}.{fingerprint}.{key}.log"),
+        RUN.path("logs/{study}/truths.{key}.log"),
     conda:
         ENVIRONMENT
     resources:
         mem_mb=RUN.truth_mb,
         runtime=RUN.truth_minutes,
     params:
-        task=RUN.task,
+        tasks=RUN.truth_tasks,
         patients=RUN.truth_patients,
     message:
-        "Finding true values for {wildcards.study}: {wildcards.slug}"
+        "Finding true values for {wildcards.study}"
     shell:
-        "job find_truths {params.task:q} {params.patients} {output.truths:q} >{log:q}"
+        "job find_truths {params.tasks:q} {params.patients} {output.truths:q} >{log:q}"

@@ -3,7 +3,7 @@ rule record_plan:
         plan=RUN.path("{study}/plans/{key}.json"),
     log:
         RUN.path("logs/{study}/plan.{key}.log"),
-    priority: 2
+    priority: 3
     localrule: True
     conda:
         ENVIRONMENT
@@ -53,7 +53,7 @@ rule audit_cox:
         audit=RUN.path("{study}/audit.csv"),
     log:
         RUN.path("logs/{study}/audit.log"),
-    priority: 1
+    priority: 2
     localrule: True
     conda:
         ENVIRONMENT

@@ -3,6 +3,7 @@
 Each imports only what it needs: a chunk takes seconds, and pandas alone would add one.
 """
 
+import gc
 import json
 import sys
 import time
@@ -64,13 +65,15 @@ def simulate_chunk(task_text: str, threads: str, destination: str) -> None:
     print(f"{len(replicates.errors):,} analyses failed")
 
 
-def find_truths(task_text: str, patients: str, destination: str) -> None:
+def find_truths(task_texts: str, patients: str, destination: str) -> None:
+    from cwotce.study.fingerprint import digest
     from cwotce.study.task import Task
-    from cwotce.study.truth import true_values
+    from cwotce.study.truth_files import truth_key, write_truths
 
-    truths = true_values(Task.from_json(task_text), int(patients))
-    stored = {name: truth._asdict() for name, truth in truths.items()}
-    write_text(Path(destination), json.dumps({"file": Path(destination).name, "truths": stored}))
+    tasks, path = [Task.from_json(line) for line in task_texts.splitlines()], Path(destination)
+    if digest([truth_key(task, int(patients)) for task in tasks]) != path.stem:
+        raise InputError(CHANGED)
+    write_truths(path, tasks, int(patients))
 
 
 def aggregate_shards(plan_file: str) -> None:
@@ -146,4 +149,9 @@ def main(name: str, *arguments: str) -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(main(*sys.argv[1:]))
+    # Imports make many objects and little garbage. Searching them, while they load and again at
+    # exit, would take a tenth of a short job's start-up.
+    gc.set_threshold(100_000)
+    status = main(*sys.argv[1:])
+    gc.freeze()
+    sys.exit(status)

@@ -79,8 +79,7 @@ class Run:
         return self._shards(wildcards.study, 2)
 
     def truths(self, wildcards: Any) -> list[str]:
-        parts = self.plans[wildcards.study].scenarios
-        return [self.path(wildcards.study, part.truth_path) for part in parts]
+        return [self.path(wildcards.study, f) for f in self.plans[wildcards.study].truth_files]
 
     def tables(self) -> list[str]:
         """Shards are named too, since Snakemake would not otherwise rebuild a missing one."""
@@ -97,9 +96,10 @@ class Run:
         return json.dumps({"source": self._sources[wildcards.study], "settings": settings})
 
     def task(self, wildcards: Any) -> str:
-        task = self._part(wildcards).task
-        relative = tuple(map(os.path.relpath, task.search_path))  # so that a project can move
-        return json.dumps(task._replace(search_path=relative), sort_keys=True)
+        return _task_text(self._part(wildcards))
+
+    def truth_tasks(self, wildcards: Any) -> str:
+        return "\n".join(map(_task_text, self._batch(wildcards)))
 
     def truth_patients(self, wildcards: Any) -> int:
         return self.plans[wildcards.study].study.truth_patients
@@ -114,12 +114,10 @@ class Run:
         return _minutes(count * self._part(wildcards).seconds_each, attempt)
 
     def truth_mb(self, wildcards: Any, attempt: int) -> int:
-        return attempt * math.ceil(BASE_MB + 300 + _trial_mb(self._part(wildcards)))
+        return attempt * math.ceil(BASE_MB + 300 + max(map(_trial_mb, self._batch(wildcards))))
 
     def truth_minutes(self, wildcards: Any, attempt: int) -> int:
-        part = self._part(wildcards)
-        trials = max(self.truth_patients(wildcards) / part.scenario.n_patients, 10)
-        return _minutes(4 * trials * part.seconds_each, attempt)
+        return _minutes(sum(part.truth_seconds for part in self._batch(wildcards)), attempt)
 
     def aggregate_mb(self, wildcards: Any, attempt: int) -> int:
         return attempt * math.ceil(BASE_MB + 500 + max(self._rows(wildcards)) * 200e-6)
@@ -140,6 +138,11 @@ class Run:
             raise InputError(CHANGED)
         return self._parts[key]
 
+    def _batch(self, wildcards: Any) -> list[ScenarioPlan]:
+        if batch := self.plans[wildcards.study].truth_files.get(f"truths/{wildcards.key}.json"):
+            return batch
+        raise InputError(CHANGED)
+
 
 def code_stamp(*packages: str) -> str:
     """A digest of parts of cwotce, which reruns the rules that take it as a parameter."""
@@ -148,6 +151,11 @@ def code_stamp(*packages: str) -> str:
     files = [p for folder in folders for p in sorted(folder.rglob("*.*")) if p.suffix != ".pyc"]
     files = [path for path in files if path.is_file()]
     return hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()[:16]
+
+
+def _task_text(part: ScenarioPlan) -> str:
+    relative = tuple(map(os.path.relpath, part.task.search_path))  # so that a project can move
+    return json.dumps(part.task._replace(search_path=relative), sort_keys=True)
 
 
 def _trial_mb(part: ScenarioPlan) -> float:

@@ -1,5 +1,6 @@
 """Cut a study into chunks of about equal cost, and name what each one writes."""
 
+import json
 import math
 import re
 from collections.abc import Iterator
@@ -13,9 +14,14 @@ from cwotce.simulate.mechanism import Mechanism
 from cwotce.study.fingerprint import digest, fingerprint
 from cwotce.study.models import MAX_JOBS, Method, Scenario, Study
 from cwotce.study.task import Task
+from cwotce.study.truth import MIN_BATCHES
+from cwotce.study.truth_files import truth_key
 
 # A row of results takes about 200 bytes while its chunk runs.
 USUAL_CHUNK_ROWS, MAX_CHUNK_ROWS = 400_000, 2_000_000
+
+# A job's tasks are on its command line, where Linux allows 131,072 bytes.
+MAX_TASK_BYTES = 60_000
 
 
 def task_for(study: Study, scenario: Scenario) -> Task:
@@ -73,9 +79,13 @@ class ScenarioPlan:
         return re.sub(r"[^A-Za-z0-9]+", "-", self.scenario.id)[:60].strip("-") or "scenario"
 
     @cached_property
-    def truth_path(self) -> str:
-        key = fingerprint(self.task, "cwotce.study.truth", self.study.truth_patients)
-        return f"truths/{self.slug}/{self.fingerprint}.{key}.json"
+    def truth_key(self) -> str:
+        return truth_key(self.task, self.study.truth_patients)
+
+    @property
+    def truth_seconds(self) -> float:
+        trials = max(self.study.truth_patients / self.scenario.n_patients, MIN_BATCHES)
+        return 1.5 * trials * self.seconds_each  # a large sample costs more for each patient
 
     @cached_property
     def seconds_each(self) -> float:
@@ -122,7 +132,21 @@ class Plan:
             )
 
     @cached_property
+    def truth_files(self) -> dict[str, list[ScenarioPlan]]:
+        """The scenarios in each. They share jobs, since one alone takes less than a start-up."""
+        batches: list[list[ScenarioPlan]] = []
+        seconds = size = math.inf
+        for part in self.scenarios:
+            length = len(json.dumps(part.task._replace(search_path=()))) + 500
+            seconds, size = seconds + part.truth_seconds, size + length
+            if seconds > self.job_seconds or size > MAX_TASK_BYTES:
+                batches.append([])
+                seconds, size = part.truth_seconds, length
+            batches[-1].append(part)
+        return {f"truths/{digest([p.truth_key for p in parts])}.json": parts for parts in batches}
+
+    @cached_property
     def digest(self) -> str:
         """Changes with anything in the study, labels too, and with any shard's name."""
         study = self.study.model_dump(mode="json", exclude={"search_path"})
-        return digest([study, [(part.truth_path, part.size) for part in self.scenarios]])
+        return digest([study, list(self.truth_files), [part.size for part in self.scenarios]])

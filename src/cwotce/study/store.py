@@ -1,6 +1,5 @@
 """A study's folder of shards, from which only those of the current plan are ever read."""
 
-import json
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -11,6 +10,7 @@ from cwotce.errors import InputError
 from cwotce.study.plan import Chunk, Plan, ScenarioPlan
 from cwotce.study.shards import Expected, ShardError, read_shard
 from cwotce.study.truth import Truth
+from cwotce.study.truth_files import UNREADABLE, read_truths
 
 REMEDY = "Run the same command again to rebuild what is named."
 
@@ -26,14 +26,16 @@ class Store:
         except ShardError as error:
             raise self._rejected(chunk.path, str(error)) from None
 
-    def truths(self, part: ScenarioPlan) -> dict[str, Truth]:
-        try:
-            stored = json.loads((self.folder / part.truth_path).read_bytes())
-            if stored["file"] != Path(part.truth_path).name:
-                raise ValueError
-            return {name: Truth(**stored["truths"][name]) for name in part.task.methods}
-        except (OSError, ValueError, LookupError, TypeError):
-            raise self._rejected(part.truth_path, "it is missing, damaged or foreign") from None
+    def truths(self) -> dict[str, dict[str, Truth]]:
+        """By scenario id and then by method."""
+        found: dict[str, dict[str, Truth]] = {}
+        for path, parts in self.plan.truth_files.items():
+            try:
+                stored = read_truths(self.folder / path)
+                found |= {part.scenario.id: stored[part.truth_key] for part in parts}
+            except UNREADABLE:
+                raise self._rejected(path, "it is missing, damaged or foreign") from None
+        return found
 
     def check(self) -> list[str]:
         """Read every shard, naming all bad ones at once. Returns the columns that they have."""

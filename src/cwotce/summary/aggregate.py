@@ -26,7 +26,7 @@ Tables = dict[str, pd.DataFrame]
 def aggregate(store: Store, destination: Path) -> Tables:
     """Check every shard, join them in `destination`, and return the study's tables."""
     study = store.plan.study
-    schema = joint_schema(store.check())
+    schema, truths = joint_schema(store.check()), store.truths()
     rows: dict[str, list[tuple[Any, ...]]] = {name: [] for name in COLUMNS}
     usual_size = mode(scenario.n_patients for scenario in study.scenarios)
     seconds: dict[str, list[float]] = defaultdict(list)
@@ -45,7 +45,7 @@ def aggregate(store: Store, destination: Path) -> Tables:
         for part in store.plan.scenarios:
             scenario = part.scenario
             outcomes = gather(copied(part, writer), list(part.task.methods), scenario.replications)
-            for table, row in scenario_rows(study, scenario, outcomes, store.truths(part)):
+            for table, row in scenario_rows(study, scenario, outcomes, truths[scenario.id]):
                 rows[table].append(row)
             del outcomes
         tables = {name: pd.DataFrame(rows[name], columns=COLUMNS[name]) for name in COLUMNS}
