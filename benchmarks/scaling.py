@@ -78,5 +78,7 @@ def _aggregation(folder: Path, count: int) -> Usage:
         write_shard(folder / path, expected, Replicates(start, real.numbers, {}, real.seconds))
     plan_file = str(folder / "plans" / f"{plan.digest}.json")
     jobs.record_plan(json.dumps({"source": str(source), "settings": settings}), plan_file)
-    jobs.find_truths(json.dumps(part.task), "10000", str(folder / next(iter(plan.truth_files))))
+    run_module(
+        folder, jobs.__name__, "find_truths", json.dumps(part.task), 10_000, *plan.truth_files
+    )
     return run_module(folder, jobs.__name__, "aggregate_shards", plan_file)
