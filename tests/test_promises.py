@@ -16,6 +16,7 @@ from cwotce.report.results import StudyResults
 from cwotce.study import models
 from cwotce.study.shards import Expected, read_shard
 from cwotce.study.task import Task
+from cwotce.study.truth_files import read_truths
 from cwotce.trial.layout import Layout
 from tests.support import DATA
 
@@ -67,4 +68,6 @@ def test_format_1_results_open_whole():
     results = StudyResults(KEPT / "kept")
     for path in results.folder.glob("tables/*.csv"):
         assert bool(results.shown(path.stem).rows) == (len(results.table(path.stem)) > 0), path
+    truths = read_truths(next(results.folder.glob("truths/*.json")))
+    assert [len(own) for own in truths.values()] == [3, 3]
     assert "There was no answer from Cox TTFE" in findings(results)[-1]

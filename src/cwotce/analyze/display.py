@@ -119,7 +119,7 @@ def attribution_tables(findings: Findings) -> Iterator[Shown]:
         rows = [
             [words.COMPONENT_NAMES[name]]
             + [
-                f"{number(value, 4, signed=True)} ({abs(value) / size:4.0%})"
+                f"{number(value, 4, signed=True)} ({abs(value) / size:.0%})"
                 for value, size in zip(values, sizes, strict=True)
             ]
             for name, values in parts.items()

@@ -74,18 +74,20 @@ def _type1(results: StudyResults) -> list[str]:
 
 
 def _power(results: StudyResults) -> list[str]:
-    effects = results.ids("effect")
-    rates = results.rates.loc[effects, "rate"].groupby("method", sort=False).mean().dropna()
-    if rates.empty:
+    wide = results.rates.loc[results.ids("effect"), "rate"].unstack()
+    common = wide.dropna(axis=1, how="all").dropna()  # or the means would be of unlike scenarios
+    effects, rates = list(common.index), common.mean()
+    if common.empty:
         return []
     ranked = [f"{results.labels[m]} {number(v)}%" for m, v in rates.sort_values()[::-1].items()]
     where = f"In {effects[0]}, the"
     if len(effects) > 1:
-        where = f"Over the {len(effects):,} scenarios with an effect, the mean"
+        which = " and an answer from each method" * (len(common) < len(wide))
+        where = f"Over the {len(effects):,} scenarios with an effect{which}, the mean"
     sentence = f"{where} rejection rate was: {listed(ranked, 10)}."
     if invalid := dict.fromkeys(_invalid(results).index.get_level_values("method")):
         names = listed(results.labels[method] for method in invalid)
-        sentence += f" For {names} this is power only where the Type I error holds."
+        sentence += f" That is not always power, since Type I error can be too high for: {names}."
     return [sentence]
 
 
