@@ -6,6 +6,7 @@ RULES := Snakefile workflow
 
 study: .venv/installed
 	$(BIN)/snakemake --cores all
+	@echo Open results/index.html
 
 test: lint
 	$(BIN)/pytest --numprocesses auto --dist loadfile

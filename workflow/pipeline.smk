@@ -9,7 +9,7 @@ min_version("9.27")
 try:
     RUN = Run(config)
 except InputError as error:
-    raise WorkflowError(str(error)) from None
+    raise SystemExit(f"error: {error}") from None
 
 # Jobs run in the interpreter that runs Snakemake, so with conda, activate this one first.
 ENVIRONMENT = "../../environment.yml"

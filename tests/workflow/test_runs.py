@@ -39,7 +39,7 @@ def test_a_wrong_study_file_is_reported_whole_before_any_job(fresh):
     printed = fresh.run(fails=True)
     assert "study.yaml, line 7, scenario 'b', hr_deth: unknown key; did you mean" in printed
     assert "scenario 'b', mortality: '15%' is a percentage" in printed
-    assert "Traceback" not in printed
+    assert "Traceback" not in printed and ".smk" not in printed
     assert not (fresh.folder / "results").exists()
 
 

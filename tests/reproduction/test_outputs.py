@@ -1,0 +1,68 @@
+"""The comparison with the paper, from a small run of its four studies."""
+
+import json
+import math
+
+import pandas as pd
+import pytest
+
+from cwotce.pipeline import jobs
+from cwotce.pipeline.run import Run
+from cwotce.reproduction.outputs import write_comparison, write_start_page
+
+SETTINGS = {"replications": 8, "truth_patients": 10_000}
+
+
+@pytest.fixture(scope="module")
+def output(tmp_path_factory):
+    """The rules' jobs, called in this process to spare forty start-ups."""
+    output = tmp_path_factory.mktemp("results")
+    for name, plan in Run(SETTINGS | {"output": str(output)}).plans.items():
+        plan_file = str(output / name / "plans" / f"{plan.digest}.json")
+        jobs.record_plan(json.dumps({"source": name, "settings": SETTINGS}), plan_file)
+        for part in plan.scenarios:
+            jobs.simulate_chunk(json.dumps(part.task), 1, output / name / part.chunks[0].path)
+        for file, parts in plan.truth_files.items():
+            tasks = "\n".join(json.dumps(part.task) for part in parts)
+            jobs.find_truths(tasks, 10_000, output / name / file)
+        jobs.aggregate_shards(plan_file)
+        (output / name / "report.html").touch()
+    write_comparison(output / "reproduction")
+    return output
+
+
+def table(output, name):
+    return pd.read_csv(output / "reproduction" / "tables" / f"{name}.csv")
+
+
+def test_every_published_number_has_ours_beside_it_in_combined_mcses(output):
+    comparison = table(output, "comparison")
+    assert comparison["ours"].notna().all()
+    rates = comparison.query("study == 'paper' and quantity == 'rate'")
+    rates = rates.set_index(["scenario", "method"])
+    own = pd.read_csv(output / "paper" / "tables" / "rejection_rates.csv", index_col=[0, 1])
+    assert len(rates) == 80
+    assert rates["ours"].to_dict() == pytest.approx((100 * own["rejection_rate"]).to_dict())
+
+    cell = rates.loc["CAL-B", "cwot_ce"]
+    variance = cell["ours"] * (100 - cell["ours"]) / 8 + 77.9 * 22.1 / 2000
+    assert cell["z"] == pytest.approx((cell["ours"] - 77.9) / math.sqrt(variance))
+    marked = [("CAL-B", "cwot_ce"), ("ROB-C", "wlw"), ("ROB-C", "cwot_ce"), ("SS-S", "wlw")]
+    assert rates.loc[marked, "fitted"].tolist() == ["yes", "yes", "no", "no"]
+
+    error = rates.xs("cwot_ce", level="method")["difference"].pow(2).mean() ** 0.5
+    target = table(output, "targets").iloc[1]
+    assert target["result"].startswith(f"{error:.2f} ")
+    assert target["met"] == (error <= 4)
+
+
+def test_the_start_page_gives_the_verdicts_only_while_they_are_current(output):
+    page = output / "index.html"
+    write_start_page(page)
+    verdicts = table(output, "claims").drop_duplicates("claim")["verdict"]
+    assert f"<strong>{(verdicts == 'holds').sum()} hold," in page.read_text()
+
+    provenance = output / "paper" / "provenance.json"
+    provenance.write_text(json.dumps(json.loads(provenance.read_text()) | {"plan": "another"}))
+    write_start_page(page)
+    assert "Which claims hold?" not in page.read_text()
