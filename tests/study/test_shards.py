@@ -69,6 +69,20 @@ def test_bad_true_values_are_named_and_moved_out_of_the_way(store, damage):
         store.truths()
 
 
+def test_true_values_that_lack_a_method_are_refused(store):
+    ((name, parts),) = store.plan.truth_files.items()
+    write_truths(store.folder / name, [p.task for p in parts], store.plan.study.truth_patients)
+    (store.folder / name).write_text((store.folder / name).read_text().replace('"wlw"', '"other"'))
+    with pytest.raises(InputError, match="damaged or foreign; moved to"):
+        store.truths()
+
+
+def test_the_plan_changes_with_code_that_only_the_shards_depend_on(store, monkeypatch):
+    before = store.plan.digest
+    monkeypatch.setattr("cwotce.study.plan.fingerprint", lambda task: "0" * 16)
+    assert Plan(store.plan.study, store.plan.chunk_size).digest != before
+
+
 def test_a_stray_copy_is_set_aside_and_kept(store):
     stray = shutil.copy(path_of(store, 0, 0), path_of(store, 0, 0).with_name("copy.parquet"))
     assert store.set_aside_others() == [stray]

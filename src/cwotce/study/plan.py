@@ -149,4 +149,5 @@ class Plan:
     def digest(self) -> str:
         """Changes with anything in the study, labels too, and with any shard's name."""
         study = self.study.model_dump(mode="json", exclude={"search_path"})
-        return digest([study, list(self.truth_files), [part.size for part in self.scenarios]])
+        shards = [(part.fingerprint, part.size) for part in self.scenarios]
+        return digest([study, list(self.truth_files), shards])

@@ -32,7 +32,9 @@ class Store:
         for path, parts in self.plan.truth_files.items():
             try:
                 stored = read_truths(self.folder / path)
-                found |= {part.scenario.id: stored[part.truth_key] for part in parts}
+                for part in parts:
+                    own = stored[part.truth_key]
+                    found[part.scenario.id] = {name: own[name] for name in part.task.methods}
             except UNREADABLE:
                 raise self._rejected(path, "it is missing, damaged or foreign") from None
         return found
