@@ -23,6 +23,7 @@ TRIALS = 20
 OURS_A_ROUND = 200
 
 
+@cache
 def usual_task() -> Task:
     study = load_study("paper")
     return task_for(study, study.scenario("UNI-L"))

@@ -10,11 +10,11 @@ import numpy as np
 
 from benchmarks.measure import Stopwatch, Usage, run_chunk, run_module, time_stages
 from benchmarks.replicate import usual_task
-from cwotce import load_study
 from cwotce.api import build_analysis
 from cwotce.methods.registry import METHODS
 from cwotce.pipeline import jobs
-from cwotce.study.plan import Plan
+from cwotce.pipeline.run import plan_for
+from cwotce.pipeline.settings import Settings
 from cwotce.study.runner import Replicates, run_replicates
 from cwotce.study.shards import Expected, write_shard
 from cwotce.study.task import Task
@@ -68,8 +68,7 @@ def _aggregation(folder: Path, count: int) -> Usage:
     folder.mkdir()
     (source := folder / "large.yaml").write_text("extends: paper\nscenarios: [UNI-L]")
     settings = {"replications": count, "chunk_size": 10_000, "truth_patients": 10_000}
-    study = load_study(source, replications=count, truth_patients=10_000)
-    plan = Plan(study, settings["chunk_size"])
+    plan = plan_for(str(source), Settings(**settings))
     (part,) = plan.scenarios
     real = run_replicates(part.task, 0, part.size)
     assert not real.errors and np.isfinite(real.numbers["p_value"]).all()

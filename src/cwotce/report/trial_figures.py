@@ -16,7 +16,7 @@ from cwotce.summary.words import COMPONENT_NAMES, number
 from cwotce.trial.record import Trial
 
 _ARM_STYLES: tuple[dict[str, Any], ...] = (
-    {"color": "#555555", "linestyle": "--"},
+    {"color": style.GREY, "linestyle": "--"},
     {"color": "#332288", "linestyle": "-"},
 )
 

@@ -61,7 +61,7 @@ class Search:
     ) -> None:
         self._task, self._power, self._parallel, self._advance = task, power, parallel, advance
         self._points: dict[int, Point] = {}
-        self._reasons: list[str] = []
+        self._last_reason = ""
 
     def run(self, limit: int, trials: int) -> SampleSize:
         mechanism = Mechanism.model_validate(self._task.mechanism)
@@ -129,7 +129,7 @@ class Search:
             before = self._points.get(found.n_per_arm, Point(0, 0, 0, 0))
             totals = (a + b for a, b in zip(before[1:], found[1:], strict=True))
             self._points[found.n_per_arm] = Point(found.n_per_arm, *totals)
-            self._reasons += [reason] if reason else []
+            self._last_reason = reason or self._last_reason
             self._advance(found.trials)
 
     def _crossing(self, centre: float) -> tuple[float, float, float]:
@@ -154,7 +154,7 @@ class Search:
     def _failures(self) -> str:
         failed = sum(point.failed for point in self._points.values())
         return (
-            f"{failed:,} trials failed, and count as not rejecting ({self._reasons[-1]})"
+            f"{failed:,} trials failed, and count as not rejecting ({self._last_reason})"
             if failed
             else ""
         )
