@@ -6,6 +6,7 @@ A kernel may call only helpers in its own file, because only that file's text ke
 import hashlib
 from collections.abc import Callable
 from functools import cached_property, update_wrapper
+from operator import attrgetter
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -22,8 +23,7 @@ class Deferred:
     def built(self) -> Any:
         return self._build()
 
-    def __call__(self, *arguments: Any, **keywords: Any) -> Any:
-        return self.built(*arguments, **keywords)
+    __call__: Any = property(attrgetter("built"))  # a method would cost as much as a small kernel
 
     @property
     def _numba_type_(self) -> Any:

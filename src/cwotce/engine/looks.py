@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -11,6 +10,7 @@ from cwotce.engine.boundaries import upper_tail
 from cwotce.engine.decision import LOOK, Rule
 from cwotce.methods.result import Result
 from cwotce.simulate.calendar import date_of, duration, event_dates
+from cwotce.trial.endpoints import first_of
 from cwotce.trial.record import Trial
 
 # Extras: the trial's size when it stopped, and 1 if that was for futility.
@@ -43,19 +43,12 @@ def _interim_trials(
     trial: Trial, rule: Rule, count: int, counted: Sequence[str]
 ) -> Iterator[tuple[int, Trial]]:
     for look, share in enumerate(rule.looks.shares[:-1] if rule.looks else (), start=1):
-        date = date_of(_event_dates(trial, counted), math.ceil(round(share * count, 6)))
+        date = date_of(event_dates(trial, counted), math.ceil(round(share * count, 6)))
         if date is None:
             return
         if (key := ("as of", date)) not in trial.shared:  # one cut serves every method
             trial.shared[key] = trial.as_of(date)
         yield look, trial.shared[key]
-
-
-def _event_dates(trial: Trial, counted: Sequence[str]) -> Floats:
-    key = ("event dates", *counted)
-    if key not in trial.shared:
-        trial.shared[key] = event_dates(trial, counted)
-    return trial.shared[key]
 
 
 def _is_futile(rule: Rule, look: int, p_value: Floats, lean: Floats) -> bool:
@@ -74,7 +67,8 @@ def _stamped(
         return result
     size = {
         PATIENTS: len(seen),
-        EVENTS: len(_event_dates(seen, counted)),
+        EVENTS: np.count_nonzero(first_of(seen, counted).happened),
         DURATION: duration(seen),
     }
-    return replace(result, extras=result.extras | size | ending)
+    result.extras.update(size | ending)
+    return result

@@ -1,9 +1,10 @@
 """Run a range of one scenario's replicates through every method."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import pairwise, product
+from itertools import islice, pairwise
 from operator import attrgetter
 from time import perf_counter
 
@@ -62,31 +63,31 @@ def run_replicates(task: Task, start: int, stop: int, n_jobs: int = 1) -> Replic
     extras: dict[str, Floats] = defaultdict(lambda: np.full(shape, np.nan))
     errors = {}
     methods = [task.analyser(name) for name in task.methods]
+    done = 0
     for block in _blocks(task.trials(start, stop)):
-        for (column, analyse), (row, trial) in product(enumerate(methods), block):
-            began = perf_counter()
-            result = analyse(trial, start + row)
-            seconds[row, column] = perf_counter() - began
-            standard[row, column] = _numbers_of(result)
-            for name, value in result.extras.items():
-                extras[name][row, column] = value
-            if result.error is not None:
-                errors[start + row, column] = result.error
+        rows = slice(done, done := done + len(block))
+        for column, analyse in enumerate(methods):
+            results, clock = [], [perf_counter()]
+            for replicate, trial in enumerate(block, start + rows.start):
+                results.append(result := analyse(trial, replicate))
+                clock.append(perf_counter())
+                if result.error is not None:
+                    errors[replicate, column] = result.error
+            seconds[rows, column] = np.diff(clock)
+            standard[rows, column] = list(map(_numbers_of, results))
+            given = [result.extras for result in results]
+            for name in set().union(*given):
+                extras[name][rows, column] = [own.get(name, math.nan) for own in given]
     numbers = dict(zip(NUMBER_COLUMNS, np.moveaxis(standard, 2, 0), strict=True))
     numbers |= dict(sorted(extras.items()))
     return Replicates(start, numbers, dict(sorted(errors.items())), seconds)
 
 
-def _blocks(trials: Iterator[Trial]) -> Iterator[list[tuple[int, Trial]]]:
-    """A few numbered trials at a time, so that a method's code stays in the CPU's caches."""
-    block, size = [], 0
-    for row, trial in enumerate(trials):
-        block.append((row, trial))
-        size += len(trial) + sum(len(getattr(own, "times", ())) for own in trial.outcomes.values())
-        if size >= BLOCK_SIZE or len(block) == BLOCK_TRIALS:
-            yield block
-            block, size = [], 0
-    yield block
+def _blocks(trials: Iterator[Trial]) -> Iterator[list[Trial]]:
+    """A few trials at a time, so that a method's code stays in the CPU's caches."""
+    for first in trials:
+        size = len(first) + sum(len(getattr(own, "times", ())) for own in first.outcomes.values())
+        yield [first, *islice(trials, min(BLOCK_SIZE // max(size, 1), BLOCK_TRIALS - 1))]
 
 
 def join(parts: list[Replicates]) -> Replicates:

@@ -2,8 +2,10 @@
 
 import json
 from collections.abc import Callable, Iterator
-from functools import partial
+from functools import cache, partial
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from cwotce.engine.decision import DecisionKeys, Rule
 from cwotce.engine.looks import monitor
@@ -13,6 +15,9 @@ from cwotce.simulate.generator import TrialGenerator
 from cwotce.simulate.mechanism import Mechanism
 from cwotce.simulate.streams import DATA, Stream
 from cwotce.trial.record import Trial
+
+# Moving a stream takes time. A method that draws without declaring it fails at once on this.
+_NO_RNG: Any = None
 
 
 class Task(NamedTuple):
@@ -38,6 +43,7 @@ class Task(NamedTuple):
         return {name: Analysis(*method, self.search_path) for name, method in self.methods.items()}
 
     def trials(self, start: int, stop: int) -> Iterator[Trial]:
+        _keep_freed_memory()
         generator = TrialGenerator(Mechanism.model_validate(self.mechanism), self.search_path)
         stream = Stream(self.seed, self.scenario, DATA)
         return (generator.draw(stream.at(replicate)) for replicate in range(start, stop))
@@ -54,9 +60,19 @@ class Task(NamedTuple):
         rule, target = Rule.of(self.alpha, keys, method_id, method), self.mechanism.get("events")
 
         def analyse(trial: Trial, replicate: int) -> Result:
-            once = partial(analysis, rng=rng_at(replicate), alpha=self.alpha)
+            rng = rng_at(replicate) if analysis.info.draws else _NO_RNG
             if target is None:
-                return once(trial)
+                return analysis(trial, rng, self.alpha)
+            once = partial(analysis, rng=rng, alpha=self.alpha)
             return monitor(trial, once, rule, target["count"], target["of"])
 
         return analyse
+
+
+@cache
+def _keep_freed_memory() -> None:
+    """Once glibc has seen a block this large freed, it reuses smaller ones.
+
+    Otherwise it hands each trial's arrays back to the system, and faults them in again.
+    """
+    np.empty(31 * 2**20, np.uint8)

@@ -26,6 +26,7 @@ class MethodInfo(NamedTuple):
         quadratic: whether its time grows with the square of the patients.
         needs_even_censoring: whether its test is valid only if censoring is alike in both arms.
         estimand: what it estimates, in one line that names no outcome.
+        draws: whether it uses its random numbers.
     """
 
     label: str
@@ -37,6 +38,7 @@ class MethodInfo(NamedTuple):
     quadratic: bool = False
     needs_even_censoring: bool = False
     estimand: str = "What your function estimates"
+    draws: bool = False
 
 
 class MethodOptions(Model):

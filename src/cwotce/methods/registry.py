@@ -30,7 +30,8 @@ def info(method: str, options: Mapping[str, Any] | None = None) -> MethodInfo:
     A module whose cost or validity depends on its options has a function `info` of them.
     """
     if is_external(method):
-        return MethodInfo(method.partition(":")[2], "estimate", 0, 10.0, log=False, null=None)
+        label = method.partition(":")[2]
+        return MethodInfo(label, "estimate", 0, 10.0, log=False, null=None, draws=True)
     module = load(method)
     if options is None or not hasattr(module, "info"):
         return module.INFO

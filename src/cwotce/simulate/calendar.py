@@ -5,7 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cwotce.arrays import Floats
+from cwotce.arrays import Bools, Floats
+from cwotce.compiled import kernel
 from cwotce.simulate.hazards import Hazard
 from cwotce.simulate.mechanism import Mechanism
 from cwotce.simulate.shapes import by_arm
@@ -65,7 +66,22 @@ class Calendar:
 def event_dates(trial: Trial, names: Sequence[str]) -> Floats:
     """The calendar time of the first of these outcomes in each patient who had one, unsorted."""
     first = first_of(trial, names)
-    return (first.time if trial.entry is None else first.time + trial.entry)[first.happened]
+    return dates_of(first.time, trial.entry, first.happened)
+
+
+def dates_of(time: Floats, entry: Floats | None, happened: Bools) -> Floats:
+    """The calendar times of the events that happened."""
+    return time[happened] if entry is None else _dates(time, entry, happened)
+
+
+@kernel
+def _dates(time: Floats, entry: Floats, happened: Bools) -> Floats:
+    """`(time + entry)[happened]`, without a branch for the processor to guess wrong."""
+    dates, count = np.empty(len(time)), np.uint64(0)
+    for i in range(len(time)):
+        dates[count] = time[i] + entry[i]
+        count += np.uint64(happened[i])
+    return dates[:count]
 
 
 def date_of(dates: Floats, count: int) -> float | None:

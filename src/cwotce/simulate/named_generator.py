@@ -6,9 +6,8 @@ from functools import reduce
 import numpy as np
 
 from cwotce.arrays import Floats
-from cwotce.compiled import kernel
 from cwotce.simulate import dependence
-from cwotce.simulate.calendar import Calendar, date_of
+from cwotce.simulate.calendar import Calendar, date_of, dates_of
 from cwotce.simulate.hazards import NEGLIGIBLE_THETA
 from cwotce.simulate.margins import EventMargin, ScoreMargin
 from cwotce.simulate.mechanism import Mechanism
@@ -89,17 +88,5 @@ class NamedGenerator:
         time = reduce(np.minimum, (first[name] for name in target.of))
         for name in target.of:
             follow_up = self._events[name].observed_until(follow_up)
-        date = date_of(
-            _seen(time if entry is None else time + entry, time, follow_up), target.count
-        )
+        date = date_of(dates_of(time, entry, time <= follow_up), target.count)
         return None if date is None else date * _JUST_AFTER
-
-
-@kernel
-def _seen(dates: Floats, times: Floats, follow_up: Floats) -> Floats:
-    """`dates[times <= follow_up]`, without a branch for the processor to guess wrong."""
-    kept, count = np.empty(len(dates)), np.uint64(0)
-    for i in range(len(dates)):
-        kept[count] = dates[i]
-        count += np.uint64(times[i] <= follow_up[i])
-    return kept[:count]

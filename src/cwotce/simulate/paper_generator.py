@@ -58,13 +58,13 @@ class PaperGenerator:
         )  # fmt: skip
         total = float(expected.sum())
         arrivals = unit_gaps(total, rng)
-        offsets, times = _recurrent_events(
+        offsets, times, patient = _recurrent_events(
             self._treated, risk, follow_up, expected, arrivals, self._recurrent
         )
         outcomes: dict[str, Outcome] = {
             "death": FirstEvent(follow_up, died, "death"),
             "nonfatal": FirstEvent(nonfatal_time, had_nonfatal),
-            "recurrent": Recurrent(offsets, times, follow_up),
+            "recurrent": Recurrent.owned(offsets, times, follow_up, patient),
             "biomarker": Score(biomarker),
         }
         trial = Trial.of(self._treated.copy(), follow_up, outcomes, entry=entry, strata=strata)
@@ -122,21 +122,20 @@ def _first_events(
 @kernel
 def _recurrent_events(
     treated: Bools, risk: Floats, follow_up: Floats, expected: Floats, gaps: Floats, table: Floats
-) -> tuple[Ints, Floats]:
+) -> tuple[Ints, Floats, Ints]:
     """Cut one rate-1 Poisson process into a piece for each patient, and map it to their time."""
     offsets = np.empty(len(treated) + 1, np.int64)
-    times = np.empty(len(gaps))
+    times, patient = np.empty(len(gaps)), np.empty(len(gaps), np.int64)
     count, arrival, is_constant = np.uint64(0), gaps[0], len(table) == 2
     for i in range(len(treated)):
         offsets[i], column = count, 1 + int(treated[i])
         length, own_risk, end, rate = expected[i], risk[i], follow_up[i], table[0, column]
         while arrival < length:
             hazard = arrival / own_risk
-            times[count] = min(
-                hazard / rate if is_constant else _time_at(hazard, table, column), end
-            )
+            time = hazard / rate if is_constant else _time_at(hazard, table, column)
+            times[count], patient[count] = time if time < end else end, i
             count += np.uint64(1)
             arrival += gaps[count]
         arrival -= length
     offsets[-1] = count
-    return offsets, times[:count]
+    return offsets, times[:count], patient[:count]

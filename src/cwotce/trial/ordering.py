@@ -1,63 +1,91 @@
 """Sort a trial's times, which with numpy takes longer than fitting most models to them."""
 
+import math
+
 import numpy as np
+from numpy.typing import NDArray
 
 from cwotce.arrays import Floats, Ints
-from cwotce.compiled import kernel
+from cwotce.compiled import helper, kernel
+
+# Unsigned indices spare numba its check for negative ones.
+Items = NDArray[np.uint64]
 
 FEWEST = 300  # with fewer, there is nothing to gain
+_FLOAT = np.dtype(np.float64)
 
 
 def order_of(times: Floats) -> Ints:
     """The indices that sort the times. Ties may come in any order."""
-    if len(times) >= FEWEST and times.dtype == np.float64 and times.flags.carray:
-        order = np.empty(len(times), np.int64)
-        if _radix_sort(times, min(len(times).bit_length() // 2 + 3, 12), order):
+    if (n := len(times)) >= FEWEST and times.dtype == _FLOAT and times.flags.carray:
+        order = np.empty(n, np.int64)
+        if _radix_sort(times, order):
             return order
     return times.argsort()
 
 
 @kernel
-def _radix_sort(times: Floats, bits: int, order: Ints) -> bool:
-    """Round each time to two digits of `bits` bits, sort by each digit, and mend by insertion.
+def _radix_sort(times: Floats, order: Ints) -> bool:
+    """Round each time to two digits, sort by each digit, and mend by insertion.
 
     False if the times are all equal, not finite, or so bunched that mending would take long.
     """
-    n, low, high, total = len(times), times[0], times[0], 0.0
+    low, high, unknown = times[0], times[0], False
     for time in times:
-        low, high, total = min(low, time), max(high, time), total + time
-    scale = ((1 << 2 * bits) - 1) / (high - low)
-    if not (0 < scale < np.inf and abs(total) < np.inf):
+        low, high = time if time < low else low, time if time > high else high
+        unknown |= time != time
+    if unknown or not 1e-300 < high - low < np.inf:
         return False
 
-    # Unsigned indices spare numba its check for negative ones.
-    digit, shift, one = np.uint32((1 << bits) - 1), np.uint32(bits), np.uint32(1)
-    keys, by_last_digit = np.empty(n, np.uint32), np.empty(n, np.uint32)
-    last_ends, first_ends = np.zeros(1 << bits, np.uint32), np.zeros(1 << bits, np.uint32)
-    for i in range(n):
-        keys[i] = key = np.uint32((times[i] - low) * scale)
-        last_ends[key & digit] += one
-        first_ends[key >> shift] += one
-    for value in range(1, 1 << bits):
-        last_ends[value] += last_ends[value - 1]
-        first_ends[value] += first_ends[value - 1]
-    for i in range(n):
-        last_ends[keys[i] & digit] -= one
-        by_last_digit[last_ends[keys[i] & digit]] = i
-    for index in by_last_digit[::-1]:
-        first_ends[keys[index] >> shift] -= one
-        order[first_ends[keys[index] >> shift]] = index
+    # Those at the latest time, who are often most of the patients, go straight to the end.
+    earlier, n, last = np.empty(len(times), np.uint32), np.uint64(0), np.uint64(len(times) - 1)
+    for i in range(len(times)):
+        earlier[n] = order[last] = i
+        n, last = n + np.uint64(times[i] < high), last - np.uint64(times[i] == high)
 
-    moves_left, latest = 8 * n, low
-    for i in range(n):
-        time = times[np.uint64(order[i])]
-        if time < latest:
+    bits = min(int(math.log2(n)) // 2 + 4, 13)
+    scale, items = ((1 << 2 * bits) - 1) / (high - low), np.empty(n, np.uint64)
+    for i in range(len(items)):  # the rounded time above, and the index below
+        items[i] = np.int64((times[earlier[i]] - low) * scale) << 32 | earlier[i]
+    _sort_by_digits(items, bits)
+    return _mend(items, times, order)
+
+
+@helper
+def _sort_by_digits(items: Items, bits: int) -> None:
+    digit, one = np.uint64((1 << bits) - 1), np.uint32(1)
+    lower, upper = np.uint64(32), np.uint64(32 + bits)
+    by_lower, by_upper = np.zeros(1 << bits, np.uint32), np.zeros(1 << bits, np.uint32)
+    for item in items:
+        by_lower[item >> lower & digit] += one
+        by_upper[item >> upper] += one
+    before_lower = before_upper = 0
+    for value in range(1 << bits):
+        by_lower[value], before_lower = before_lower, before_lower + by_lower[value]
+        by_upper[value], before_upper = before_upper, before_upper + by_upper[value]
+    halfway = np.empty_like(items)
+    for item in items:
+        place = by_lower[item >> lower & digit]
+        halfway[place], by_lower[item >> lower & digit] = item, place + one
+    for item in halfway:
+        place = by_upper[item >> upper]
+        items[place], by_upper[item >> upper] = item, place + one
+
+
+@helper
+def _mend(items: Items, times: Floats, order: Ints) -> bool:
+    """Write out the indices. Only times that were rounded alike can be out of order."""
+    moves_left, previous = 8 * len(items), -1
+    for i in range(len(items)):
+        rounded, index = np.int64(items[i]) >> 32, np.uint32(items[i])
+        order[i] = index
+        if rounded == previous:
             place = i
-            while place > 0 and times[order[place - 1]] > time:
-                order[place], order[place - 1] = order[place - 1], order[place]
+            while place > 0 and times[order[place - 1]] > times[index]:
+                order[place], order[place - 1] = order[place - 1], index
                 place -= 1
             moves_left -= i - place
             if moves_left < 0:
                 return False
-        latest = max(latest, time)
+        previous = rounded
     return True

@@ -56,6 +56,13 @@ class Recurrent:
     end: Floats
     kind: ClassVar[Literal["recurrent"]] = "recurrent"
 
+    @classmethod
+    def owned(cls, offsets: Ints, times: Floats, end: Floats, patient: Ints) -> Self:
+        """For a caller who has `patient` at hand, which is slow to work out."""
+        events = cls(offsets, times, end)
+        vars(events)["patient"] = patient
+        return events
+
     @cached_property
     def counts(self) -> Ints:
         """Each patient's number of events."""
@@ -104,7 +111,7 @@ class Score:
     at: float | None = None
     kind: ClassVar[Literal["score"]] = "score"
 
-    @cached_property
+    @property
     def oriented(self) -> Floats:
         """The values with the sign that makes higher better."""
         return self.values if self.higher_is_better else -self.values

@@ -28,19 +28,23 @@ class Slots(NamedTuple):
     @classmethod
     def showing(cls, follow_up: Floats, outcomes: Mapping[str, Outcome]) -> "Slots":
         """Death of any cause, and the first outcome of each other kind."""
-        n = len(follow_up)
-        first: dict[str, Any] = {o.kind: o for o in reversed(list(outcomes.values()))}
-        died = np.zeros(n, np.bool_)
+        n, died = len(follow_up), None
+        first: dict[str, Any] = {}
         for outcome in outcomes.values():
+            first.setdefault(outcome.kind, outcome)
             if isinstance(outcome, FirstEvent) and outcome.kind == "death":
-                died |= outcome.happened
-        event = first.get("event") or FirstEvent(follow_up, np.zeros(n, np.bool_))
-        repeated = first.get("recurrent") or Recurrent(
-            np.zeros(n + 1, np.int64), np.empty(0), follow_up
-        )
-        score = first["score"].oriented if "score" in first else None
+                died = outcome.happened if died is None else died | outcome.happened
+        if died is None:
+            died = np.zeros(n, np.bool_)
+        event, repeated, score = first.get("event"), first.get("recurrent"), first.get("score")
         return cls(
-            follow_up, died, event.time, event.happened, repeated.offsets, repeated.times, score
+            follow_up,
+            died,
+            event.time if event else follow_up,
+            event.happened if event else np.zeros(n, np.bool_),
+            repeated.offsets if repeated else np.zeros(n + 1, np.int64),
+            repeated.times if repeated else np.empty(0),
+            score.oriented if score else None,
         )
 
     def outcomes(self) -> dict[str, Outcome]:

@@ -19,6 +19,7 @@ from cwotce.trial.record import Trial
 
 INFO = MethodInfo(
     "CWOT-CE", "CBI", +1, cost=0.25, log=False, null=0.5, needs_even_censoring=True,
+    draws=True,
     estimand="Chance that a treated patient outscores a control, with ties counting half (CBI)",
 )  # fmt: skip
 

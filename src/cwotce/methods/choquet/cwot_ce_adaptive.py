@@ -29,6 +29,7 @@ from cwotce.trial.record import Trial
 
 INFO = MethodInfo(
     "CWOT-CE adaptive", "mean score difference", +1, cost=3.0, log=False, needs_even_censoring=True,
+    draws=True,
     estimand="Difference between the arms in the mean Choquet score, under the weights it learned",
 )  # fmt: skip
 

@@ -23,6 +23,7 @@ from cwotce.trial.record import Trial
 
 INFO = MethodInfo(
     "CWOT-CE mean", "mean score difference", +1, cost=0.3, log=False, needs_even_censoring=True,
+    draws=True,
     estimand="Difference between the arms in the mean Choquet score",
 )  # fmt: skip
 

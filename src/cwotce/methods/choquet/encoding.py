@@ -8,7 +8,7 @@ from cwotce.arrays import Bools, Floats
 from cwotce.methods.choquet import scales
 from cwotce.methods.choquet.components import Layout
 from cwotce.methods.choquet.measure import Measure
-from cwotce.trial.endpoints import first_of, score_of
+from cwotce.trial.endpoints import first_of
 from cwotce.trial.ordering import order_of
 from cwotce.trial.outcomes import FirstEvent, Recurrent, Score
 from cwotce.trial.record import Trial
@@ -37,7 +37,7 @@ def encode(
     min–max scales use the average range of one of them, because a range grows with the sample.
     """
     weights = np.ones(len(trial)) if weights is None else weights
-    rows = {}
+    rows: dict[tuple[str, str], Floats | Bools] = {}
     for name in measure.outcomes:
         outcome = trial.outcomes[name]
         if isinstance(outcome, Score):
@@ -50,8 +50,11 @@ def encode(
             rows[name, "event_free"] = _time(outcome, encoding, weights)
         else:
             rows[name, "survival"] = _time(survival(trial, name, measure), encoding, weights)
-            rows[name, "alive"] = (~outcome.happened).astype(np.float64)
-    return np.array([rows[outcome, role] for _, outcome, role in measure.components])
+            rows[name, "alive"] = ~outcome.happened
+    profiles = np.empty((len(measure.components), len(weights)))
+    for row, (_, name, role) in enumerate(measure.components):
+        profiles[row] = rows[name, role]
+    return profiles
 
 
 def survival(trial: Trial, name: str, measure: Measure) -> FirstEvent:
@@ -73,10 +76,11 @@ def died_before(trial: Trial, name: str) -> Bools:
 
 def scaled_score(trial: Trial, name: str, dead_score_zero: bool, pooled_trials: int) -> Floats:
     """Min–max among those measured. Anyone else gets their median, or 0 for having died."""
-    values = score_of(trial, name)
-    scores = scales.min_max(values, pooled_trials)
-    if not dead_score_zero or scales.zero_where(scores, died_before(trial, name)):
-        scores[np.isnan(scores)] = np.median(scores[~np.isnan(values)])
+    values, dead = cast(Score, trial.outcomes[name]).oriented, died_before(trial, name)
+    scores, unknown = scales.min_max(values, dead, pooled_trials)
+    if unknown or not dead_score_zero:
+        measured = ~(dead | np.isnan(values))
+        scores[np.isnan(scores) if dead_score_zero else ~measured] = np.median(scores[measured])
     return scores
 
 
@@ -90,7 +94,7 @@ def _block(
     events: Recurrent, horizon: float, encoding: Encoding, weights: Floats, pooled_trials: int
 ) -> tuple[Floats, Floats]:
     """The scores of the burden or count, and of the time since the last event."""
-    burden, recency = scales.burden_and_recency(events.offsets, events.times, horizon)
+    burden, recency = scales.burden_and_recency(len(weights), events.patient, events.times, horizon)
     if encoding.kind == "count":
         burden = events.counts.astype(np.float64)
         if encoding.count_as == "rate":
@@ -101,9 +105,10 @@ def _block(
         if encoding.last_event == "ecdf":
             recency = scales.ecdf(recency, order_of(recency), weights, False)
     if encoding.scale == "minmax":
-        return 1 - scales.min_max(burden, pooled_trials), recency
-    affected = (events.counts > 0).nonzero()[0]
-    return scales.two_part_rank(burden, affected[order_of(burden[affected])], weights), recency
+        return 1 - scales.min_max(burden, np.zeros(len(burden), np.bool_), pooled_trials)[
+            0
+        ], recency
+    return scales.two_part_rank(burden, order_of(burden), events.offsets, weights), recency
 
 
 def _rate(counts: Floats, exposure: Floats) -> Floats:

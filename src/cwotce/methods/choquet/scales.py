@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from cwotce.arrays import Bools, Floats, Ints
-from cwotce.compiled import helper, kernel
+from cwotce.compiled import kernel, summing_helper
 
 NEUTRAL = 0.5
 
@@ -22,50 +22,45 @@ def any_measured(values: Floats, died: Bools, living_only: bool) -> bool:
 
 
 @kernel
-def zero_where(scores: Floats, worst: Bools) -> int:
-    """Set these scores to 0, and count those that are still NaN."""
-    unknown = 0
-    for i in range(len(scores)):
-        scores[i] = 0.0 if worst[i] else scores[i]
-        unknown += math.isnan(scores[i])
-    return unknown
+def min_max(values: Floats, zero: Bools, groups: int) -> tuple[Floats, int]:
+    """Scale by the mean range of `groups` interleaved groups, and count the NaNs, which stay.
 
-
-@kernel
-def min_max(values: Floats, groups: int) -> Floats:
-    """Scale by the mean range of `groups` interleaved groups. NaN stays NaN."""
+    Those marked in `zero` score 0, and their values do not count.
+    """
     low = high = 0.0
-    seen = 0
+    seen = unknown = 0
+    scaled = np.empty(len(values))
+    for i in range(len(values)):
+        scaled[i] = math.nan if zero[i] else values[i]
     for group in range(groups):
         least, most = math.inf, -math.inf
-        for i in range(group, len(values), groups):
-            least = values[i] if values[i] < least else least
-            most = values[i] if values[i] > most else most
+        for value in scaled[group::groups]:
+            least, most = value if value < least else least, value if value > most else most
         if least <= most:
             low, high, seen = low + least, high + most, seen + 1
     low, high = low / seen, high / seen
-    scaled = np.empty(len(values))
     for i in range(len(values)):
-        value = (values[i] - low) / (high - low) if high > low else NEUTRAL + 0 * values[i]
-        scaled[i] = 0.0 if value < 0 else 1.0 if value > 1 else value
-    return scaled
+        value = (scaled[i] - low) / (high - low) if high > low else NEUTRAL + 0 * scaled[i]
+        scaled[i] = 0.0 if zero[i] | (value < 0) else 1.0 if value > 1 else value
+        unknown += math.isnan(scaled[i])
+    return scaled, unknown
 
 
 @kernel
 def ecdf(time: Floats, order: Ints, weights: Floats, middle: bool) -> Floats:
     """The mean rank of a tie, or else its highest, over the number of patients."""
-    scores, total, later, last = np.empty(len(time)), _total(weights), 0.0, len(time)
-    while last > 0:
-        first, score, tied = last, 1 - later / total, 0.0
-        while first and time[order[first - 1]] == time[order[last - 1]]:
-            first -= 1
-            later += weights[order[first]]
-            tied += weights[order[first]]
-        if middle:
-            score -= (tied - total / len(time)) / (2 * total)
-        for position in range(first, last):
-            scores[order[position]] = score
-        last = first
+    scores, total = np.empty(len(time)), _total(weights)
+    passed, later, previous = 0.0, 0.0, math.nan
+    for i in order.view(np.uint64)[::-1]:
+        later, previous = later if time[i] == previous else passed, time[i]
+        scores[i], passed = later, passed + weights[i]
+    if middle:  # the tie's weight is what is neither later nor earlier
+        passed, earlier, previous, each = 0.0, 0.0, math.nan, total / len(time)
+        for i in order.view(np.uint64):
+            earlier, previous = earlier if time[i] == previous else passed, time[i]
+            scores[i], passed = (scores[i] + total - earlier - each) / 2, passed + weights[i]
+    for i in range(len(scores)):
+        scores[i] = 1 - scores[i] / total
     return scores
 
 
@@ -91,43 +86,46 @@ def kaplan_meier(time: Floats, happened: Bools, order: Ints, weights: Floats) ->
 
 
 @kernel
-def burden_and_recency(offsets: Ints, times: Floats, tau: float) -> tuple[Floats, Floats]:
+def burden_and_recency(n: int, patient: Ints, times: Floats, tau: float) -> tuple[Floats, Floats]:
     """Σ(τ − t) and τ − (last t), both over τ. Without events they are 0 and 1."""
-    n = len(offsets) - 1
-    burden, recency = np.empty(n), np.empty(n)
+    burden, recency = np.zeros(n), np.full(n, float(tau))
+    for event, i in enumerate(patient.view(np.uint64)):
+        recency[i] = since = tau - times[np.uint64(event)]
+        burden[i] += since
     for i in range(n):
-        area, since_last = 0.0, tau
-        for event in range(offsets[i], offsets[i + 1]):
-            since_last = tau - times[event]
-            area += since_last
-        burden[i], recency[i] = area / tau, since_last / tau
+        burden[i], recency[i] = burden[i] / tau, recency[i] / tau
     return burden, recency
 
 
 @kernel
-def two_part_rank(burden: Floats, affected: Ints, weights: Floats) -> Floats:
+def two_part_rank(burden: Floats, order: Ints, offsets: Ints, weights: Floats) -> Floats:
     """1 without events; otherwise the share of all patients who fared worse, ties counting half.
 
-    `affected` lists the patients with events by rising burden. The gap between the two parts is
-    the share of patients without events.
+    The gap between the two parts is the share of patients without events.
     """
-    scores, total, worse, last = np.ones(len(burden)), _total(weights), 0.0, len(affected)
+    affected, last = np.empty(len(order), np.uint32), 0
+    for i in order.view(np.uint64):
+        affected[np.uint64(last)] = i
+        last += offsets[i + np.uint64(1)] > offsets[i]
+    scores, total, worse = np.ones(len(burden)), _total(weights), 0.0
     while last > 0:
-        first, tied = last - 1, weights[affected[last - 1]]
+        first, i = last - 1, affected[last - 1]
+        tied = weights[i]
         while first and burden[affected[first]] - burden[affected[first - 1]] <= BURDEN_TOLERANCE:
             first -= 1
             tied += weights[affected[first]]
-        for position in range(first, last):
-            scores[affected[position]] = (worse + tied / 2) / total
+        scores[i] = score = (worse + tied / 2) / total
+        for position in range(first, last - 1):
+            scores[affected[position]] = score
         worse += tied
         last = first
     return scores
 
 
-@helper
+@summing_helper
 def _total(weights: Floats) -> float:
     """numba's own sum would make every job import scipy."""
     total = 0.0
-    for weight in weights:
-        total += weight
+    for i in range(len(weights)):
+        total += weights[i]
     return total

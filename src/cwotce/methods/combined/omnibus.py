@@ -32,6 +32,7 @@ __all__ = [
 # The extra `favours` gives the direction, since a user's part may have none.
 INFO = MethodInfo(
     "Omnibus", "combined z", 0, cost=1.5, log=False, needs_even_censoring=True,
+    draws=True,
     estimand="No effect size: whether any of its parts shows an effect",
 )  # fmt: skip
 

@@ -173,7 +173,7 @@ def _by_comparing(
     event_time: Floats, event_order: Ints, event_patient: Ints, event_grade: Ints,
 ) -> tuple[Ints, Ints]:  # fmt: skip
     """The pairs of those who leave alive before τ, in time proportional to their number."""
-    n, m, tau = len(treated), len(event_time), follow_up[exit_order[-1]]
+    n, tau = len(treated), follow_up[exit_order[-1]]
     n_control = n - _count(treated)
     slot, line = _line_up(treated, died, follow_up, exit_order, n_control)
     grade, beats, beaten = np.zeros(n, np.int32), np.zeros(n, np.int32), np.zeros(n, np.int32)
@@ -185,10 +185,11 @@ def _by_comparing(
         starts[int(treated[i])] += 1
         if died[i]:
             continue
-        while done < m and event_time[np.uint64(event_order[done])] <= time:
-            event = np.uint64(event_order[done])
+        for event in event_order.view(np.uint64)[done:]:
+            if event_time[event] > time:
+                break
             owner = slot[np.uint64(event_patient[event])]
-            grade[owner] = max(grade[owner], event_grade[event])
+            grade[owner] = max(grade[owner], np.int32(event_grade[event]))
             done += 1
         mine, won, lost = grade[slot[i]], np.int32(0), np.int32(0)
         for j in range(np.uint64(starts[other]), np.uint64(ends[other])):
@@ -214,19 +215,18 @@ def _line_up(
     """
     n = len(treated)
     slot, line = np.empty(n, np.uint32), np.empty(n, np.uint32)
-    first = 0
-    for position in range(n):
-        i = exit_order[position]
-        if follow_up[i] != follow_up[exit_order[first]]:
-            first = position
-        line[position] = i
-        if died[i]:
+    first, previous = 0, np.nan
+    for position, i in enumerate(exit_order.view(np.uint64)):
+        first, previous = first if follow_up[i] == previous else position, follow_up[i]
+        line[np.uint64(position)] = i
+        if first < position and died[i]:
             line[position], line[first] = line[first], i
-            first = min(first + 1, n - 1)
-    control, active = 0, n_control
-    for patient in line:
-        slot[patient] = active if treated[patient] else control
-        control, active = control + (not treated[patient]), active + treated[patient]
+        first += died[i]
+    n_active = 0
+    for position, patient in enumerate(line):
+        is_active = np.int64(treated[patient])
+        slot[patient] = is_active * (n_control + n_active) + (1 - is_active) * (position - n_active)
+        n_active += is_active
     return slot, line
 
 

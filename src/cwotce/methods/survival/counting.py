@@ -55,7 +55,10 @@ class Events(NamedTuple):
 
     def stratum(self) -> Stratum:
         """As Cox's model sees them: an event does not end the time at risk."""
-        return Stratum(self.ending.time, self.ending.order, self.times, self.patient)
+        time, order = self.ending.time, self.ending.order
+        return Stratum(
+            time, order, self.times, self.patient, first_at_risk(time[order], self.times)
+        )
 
 
 def observation(trial: Trial, names: Sequence[str]) -> FirstEvent:

@@ -32,11 +32,11 @@ class CoxModel(NamedTuple):
         if design.strata is not None or design.names:
             sets = [RiskSets(outcome, design.strata, efron=efron) for outcome in outcomes]
             return fit_risk_sets(design, sets, robust=robust)
-        beta, information, scores = fit_arm(
-            design.trial.treated, outcomes, efron=efron, residuals=robust or influence
+        beta, information, shares = fit_arm(
+            design.trial.treated, outcomes, efron=efron, influence=robust or influence
         )
-        se = math.sqrt(scores @ scores) / information if robust else information**-0.5
-        return Fit(beta, se, scores / information, design)
+        se = math.sqrt(shares.dot(shares)) if robust else information**-0.5
+        return Fit(beta, se, shares, design)
 
 
 def fit_risk_sets(design: Design, outcomes: Sequence[RiskSets], *, robust: bool) -> Fit:

@@ -13,41 +13,48 @@ from typing import NamedTuple
 import numpy as np
 
 from cwotce.arrays import Bools, Floats, Ints
-from cwotce.compiled import kernel
+from cwotce.compiled import helper, kernel
 from cwotce.errors import MethodFailure
 
 
 class Stratum(NamedTuple):
-    """Patients are at risk from time 0 to their exit, both included. Events are in time order."""
+    """Patients are at risk from time 0 to their exit, both included. Events are in time order.
+
+    `gone` is the number of exits before each event.
+    """
 
     exit_time: Floats
     exit_order: Ints
     event_time: Floats
     event_patient: Ints
+    gone: Ints
 
 
 def first_events(time: Floats, happened: Bools, order: Ints) -> Stratum:
     """A stratum in which a patient leaves at their event."""
-    return Stratum(time, order, *_in_order(time, happened, order))
+    n = len(time)
+    times, patients, gone = np.empty(n), np.empty(n, np.int64), np.empty(n, np.int64)
+    count = _list_events(time, happened, order, times, patients, gone)
+    return Stratum(time, order, times[:count], patients[:count], gone[:count])
 
 
 def fit(treated: Bools, strata: Sequence[Stratum], *, robust: bool) -> tuple[float, float]:
     """The log hazard ratio common to all strata, and its SE, clustered by patient if `robust`."""
-    beta, information, residuals = fit_arm(treated, strata, efron=True, residuals=robust)
-    return beta, math.sqrt(residuals @ residuals) / information if robust else information**-0.5
+    beta, information, shares = fit_arm(treated, strata, efron=True, influence=robust)
+    return beta, math.sqrt(shares @ shares) if robust else information**-0.5
 
 
 def fit_arm(
-    treated: Bools, strata: Sequence[Stratum], *, efron: bool, residuals: bool
+    treated: Bools, strata: Sequence[Stratum], *, efron: bool, influence: bool
 ) -> tuple[float, float, Floats]:
-    """The log hazard ratio, its information and, if asked for, each patient's score residual."""
-    risk_sets = [_risk_sets(treated, efron, *stratum) for stratum in strata]
+    """The log hazard ratio, its information and, if asked for, each patient's influence on it."""
+    risk_sets = [_risk_sets(treated, efron, *stratum[1:]) for stratum in strata]
     beta, information = solve(np.concatenate(risk_sets) if len(strata) > 1 else risk_sets[0])
-    scores = np.zeros(len(treated) if residuals else 0)
-    if residuals:
+    shares = np.zeros(len(treated) if influence else 0)
+    if influence:
         for stratum, rows in zip(strata, risk_sets, strict=True):
-            _add_score_residuals(scores, beta, rows, treated, efron, *stratum)
-    return beta, information, scores
+            _add_influence(shares, beta, information, rows, treated, efron, *stratum[1:])
+    return beta, information, shares
 
 
 def solve(rows: Floats) -> tuple[float, float]:
@@ -64,54 +71,62 @@ def solve(rows: Floats) -> tuple[float, float]:
 
 
 @kernel
-def _in_order(time: Floats, happened: Bools, order: Ints) -> tuple[Floats, Ints]:
-    """The events' times and patients. Every patient is written, and only an event is kept."""
-    times, patients, count = np.empty(len(order)), np.empty(len(order), np.int64), 0
-    for patient in order:
-        times[count], patients[count] = time[patient], patient
-        count += happened[patient]
-    return times[:count], patients[:count]
+def _list_events(
+    time: Floats, happened: Bools, order: Ints, times: Floats, patients: Ints, gone: Ints
+) -> int:
+    """Every patient is written and only an event is kept, so there is no branch to guess wrong."""
+    count, earlier, previous = np.uint64(0), 0, -math.inf
+    for position, patient in enumerate(order.view(np.uint64)):
+        earlier, previous = earlier if time[patient] == previous else position, time[patient]
+        times[count], patients[count], gone[count] = previous, patient, earlier
+        count += np.uint64(happened[patient])
+    return int(count)
+
+
+@helper
+def _end_of_tie(times: Floats, first: int) -> int:
+    last = first + 1
+    while last < len(times) and times[last] == times[first]:
+        last += 1
+    return last
 
 
 @kernel
 def _risk_sets(
-    treated: Bools, efron: bool,
-    exit_time: Floats, exit_order: Ints, event_time: Floats, event_patient: Ints,
+    treated: Bools, efron: bool, exit_order: Ints, event_time: Floats, event_patient: Ints, gone: Ints
 ) -> Floats:  # fmt: skip
     """A row (a₀, a₁, arm, 1) for each event."""
     n, m = len(treated), len(event_time)
-    rows = np.empty((m, 4))
-    at_risk_treated = 0
-    for i in range(n):
-        at_risk_treated += treated[i]
-    tied_at = np.full(n, -1, np.int32)
-    gone = first = 0
-    while first < m:
-        time = event_time[first]
-        while exit_time[exit_order[gone]] < time:
-            at_risk_treated -= treated[exit_order[gone]]
-            gone += 1
-        if first + 1 == m or event_time[first + 1] != time:  # no tie, as is usual
-            rows[first, 0], rows[first, 1] = n - gone - at_risk_treated, at_risk_treated
-            rows[first, 2], rows[first, 3] = treated[event_patient[first]], 1.0
-            first += 1
-            continue
-        last, tied, tied_treated = first, 0, 0
-        while last < m and event_time[last] == time:
-            patient = event_patient[last]
-            if tied_at[patient] != first:  # two events of a patient at once thin the risk set once
+    rows, treated_gone, n_treated = np.empty((m, 4)), np.empty(n, np.int32), 0
+    for position, patient in enumerate(exit_order.view(np.uint64)):
+        treated_gone[np.uint64(position)], n_treated = n_treated, n_treated + treated[patient]
+    tied = False
+    for event in range(m):
+        at_risk_treated = n_treated - treated_gone[np.uint64(gone[event])]
+        rows[event, 0], rows[event, 1] = n - gone[event] - at_risk_treated, at_risk_treated
+        rows[event, 2], rows[event, 3] = treated[np.uint64(event_patient[event])], 1.0
+        tied |= event > 0 and event_time[event] == event_time[event - 1]
+    if efron and tied:
+        _thin_ties(rows, treated, event_time, event_patient)
+    return rows
+
+
+@helper
+def _thin_ties(rows: Floats, treated: Bools, event_time: Floats, event_patient: Ints) -> None:
+    """Efron's rule. Two events of a patient at once thin the risk set once."""
+    tied_at, first = np.full(len(treated), -1), 0
+    while first < len(rows):
+        last, tied, tied_treated = _end_of_tie(event_time, first), 0, 0
+        for patient in event_patient[first:last]:
+            if tied_at[patient] != first:
                 tied_at[patient] = first
                 tied += 1
                 tied_treated += treated[patient]
-            last += 1
-        for event in range(first, last):
-            left = (event - first) / (last - first) if efron and event > first else 0.0
-            rows[event, 0] = n - gone - at_risk_treated - left * (tied - tied_treated)
-            rows[event, 1] = at_risk_treated - left * tied_treated
-            rows[event, 2] = treated[event_patient[event]]
-            rows[event, 3] = 1.0
+        for event in range(first + 1, last):
+            left = (event - first) / (last - first)
+            rows[event, 0] -= left * (tied - tied_treated)
+            rows[event, 1] -= left * tied_treated
         first = last
-    return rows
 
 
 @kernel
@@ -140,35 +155,37 @@ def _maximise(rows: Floats) -> tuple[float, float]:
 
 
 @kernel
-def _add_score_residuals(
-    residuals: Floats, beta: float, rows: Floats, treated: Bools, efron: bool,
-    exit_time: Floats, exit_order: Ints, event_time: Floats, event_patient: Ints,
+def _add_influence(
+    shares: Floats, beta: float, information: float, rows: Floats, treated: Bools, efron: bool,
+    exit_order: Ints, event_time: Floats, event_patient: Ints, gone: Ints,
 ) -> None:  # fmt: skip
-    """Add ∫(x − p) dM for each patient (Therneau and Grambsch 2000, section 7.2)."""
-    ratio, m = math.exp(beta), len(event_time)
-    tied_at = np.full(len(treated), -1)
-    owed_control = owed_treated = 0.0  # ∫(x − p) e^{βx} dΛ so far
-    first = 0
-    for patient in exit_order:
-        while first < m and event_time[first] <= exit_time[patient]:
-            last = first
-            while last < m and event_time[last] == event_time[first]:
-                last += 1
-            mean_p = spared_control = spared_treated = 0.0
-            for event in range(first, last):
-                hazard = 1 / (rows[event, 0] + rows[event, 1] * ratio)
-                p = rows[event, 1] * ratio * hazard
-                left = (event - first) / (last - first) if efron and event > first else 0.0
-                owed_control -= p * hazard
-                owed_treated += (1 - p) * ratio * hazard
-                spared_control -= left * p * hazard
-                spared_treated += left * (1 - p) * ratio * hazard
-                mean_p += p / (last - first)
-            for event in range(first, last):
-                owner = event_patient[event]
-                residuals[owner] += treated[owner] - mean_p
-                if tied_at[owner] != first:
-                    tied_at[owner] = first
-                    residuals[owner] += spared_treated if treated[owner] else spared_control
-            first = last
-        residuals[patient] -= owed_treated if treated[patient] else owed_control
+    """Add ∫(x − p) dM over the information (Therneau and Grambsch 2000, section 7.2)."""
+    ratio, unit, n, m = math.exp(beta), 1 / information, len(treated), len(event_time)
+    owed = np.zeros((m + 1, 2))  # ∫(x − p) e^{βx} dΛ in each arm, over so many events
+    seen = np.zeros(n, np.uint32)  # how many events had happened, where that changes between exits
+    tied_at, first = np.full(n, -1, np.int32), 0
+    while first < m:
+        last = _end_of_tie(event_time, first)
+        each = 1 / (last - first) if last > first + 1 else 1.0
+        mean_p = spared_control = spared_treated = 0.0
+        for event in range(first, last):
+            hazard = 1 / (rows[event, 0] + rows[event, 1] * ratio)
+            p, left = rows[event, 1] * ratio * hazard, efron * each * (event - first)
+            control, active = -p * hazard, (1 - p) * ratio * hazard
+            owed[event + 1, 0], owed[event + 1, 1] = (
+                owed[event, 0] + control,
+                owed[event, 1] + active,
+            )
+            spared_control += left * control
+            spared_treated += left * active
+            mean_p += p * each
+        for event in range(first, last):
+            owner = np.uint64(event_patient[event])
+            spared = spared_treated if treated[owner] else spared_control
+            shares[owner] += unit * (treated[owner] - mean_p + spared * (tied_at[owner] != first))
+            tied_at[owner] = first
+        seen[gone[first]] = first = last
+    events = np.uint32(0)
+    for position, patient in enumerate(exit_order.view(np.uint64)):
+        events = max(events, seen[np.uint64(position)])
+        shares[patient] -= unit * owed[events, np.uint8(treated[patient])]

@@ -31,10 +31,9 @@ class RiskSets:
     def __init__(
         self, outcome: Stratum, strata: Ints | None, *, efron: bool, weights: Floats | None = None
     ) -> None:
-        exit_time, order, times, patient = outcome
+        exit_time, order, times, patient, start = outcome
         weights = np.ones(len(times)) if weights is None else weights
         if strata is None:
-            start = first_at_risk(exit_time[order], times)
             self._layout = order, np.zeros(len(order), np.int64)
         else:
             order = order[strata[order].argsort(kind="stable")]
