@@ -67,7 +67,7 @@ def _stamped(
         return result
     size = {
         PATIENTS: len(seen),
-        EVENTS: np.count_nonzero(first_of(seen, counted).happened),
+        EVENTS: int(np.count_nonzero(first_of(seen, counted).happened)),
         DURATION: duration(seen),
     }
     result.extras.update(size | ending)

@@ -1,6 +1,7 @@
 """Run the job that the command line names."""
 
 import gc
+import os
 import sys
 import time
 from collections.abc import Callable
@@ -19,5 +20,6 @@ def run_job(*jobs: Callable[..., None]) -> None:
     except InputError as error:
         print(f"error: {error}", flush=True)
         sys.exit(1)
-    print(f"{name} took {time.perf_counter() - began:.1f} s, {time.process_time():.1f} s of CPU")
+    cpu = sum(os.times()[:4])  # with that of its workers
+    print(f"{name} took {time.perf_counter() - began:.1f} s, {cpu:.1f} s of CPU")
     gc.freeze()

@@ -1,8 +1,8 @@
 """The jobs of reproduce.smk, as `python -m cwotce.reproduction.jobs JOB ARGUMENT…`."""
 
-import sys
 from pathlib import Path
 
+from cwotce.pipeline.dispatch import run_job
 from cwotce.reproduction.calibration import run_calibration
 from cwotce.reproduction.outputs import write_comparison
 
@@ -16,4 +16,4 @@ def calibrate(threads: str, fitted: str) -> None:
 
 
 if __name__ == "__main__":
-    globals()[sys.argv[1]](*sys.argv[2:])
+    run_job(compare_with_paper, calibrate)

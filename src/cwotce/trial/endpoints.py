@@ -86,5 +86,8 @@ def _first(trial: Trial, name: str) -> FirstEvent:
 
 def _counted(trial: Trial, event: FirstEvent) -> Recurrent:
     """Once it has happened, nothing more is to be learnt of it, so it ends no observation."""
-    end = np.where(event.happened, trial.follow_up, event.time)
-    return Recurrent(offsets_of(event.happened.astype(np.int64)), event.time[event.happened], end)
+    end = trial.follow_up
+    if event.time is not end:
+        end = np.where(event.happened, end, event.time)
+    patient = event.happened.nonzero()[0]
+    return Recurrent.owned(offsets_of(event.happened), event.time[patient], end, patient)

@@ -75,7 +75,7 @@ def _sort_by_digits(items: Items, bits: int) -> None:
 @helper
 def _mend(items: Items, times: Floats, order: Ints) -> bool:
     """Write out the indices. Only times that were rounded alike can be out of order."""
-    moves_left, previous = 8 * len(items), -1
+    moves_left, previous = 8 * len(items), np.int64(-1)
     for i in range(len(items)):
         rounded, index = np.int64(items[i]) >> 32, np.uint32(items[i])
         order[i] = index

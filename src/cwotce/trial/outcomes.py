@@ -34,7 +34,7 @@ class FirstEvent:
         return order_of(self.time)
 
     def subset(self, keep: Bools) -> Self:
-        return replace(self, time=self.time[keep], happened=self.happened[keep])
+        return type(self)(self.time[keep], self.happened[keep], self.kind)
 
     def cut(self, limit: Floats, slack: float) -> Self:
         happened = self.happened & (self.time <= limit + slack)
@@ -134,6 +134,8 @@ def capped(times: Floats, limit: Floats, slack: float) -> Floats:
     return np.where(times >= limit - slack, limit, times)
 
 
-def offsets_of(counts: Ints) -> Ints:
+def offsets_of(counts: Ints | Bools) -> Ints:
     """Where each patient's events start, given how many each has."""
-    return np.concatenate(([0], np.cumsum(counts))).astype(np.int64)
+    offsets = np.zeros(len(counts) + 1, np.int64)
+    offsets[1:] = counts
+    return np.add.accumulate(offsets, out=offsets)

@@ -8,13 +8,13 @@ It takes about one random word for 64 patients, where a shuffle takes one for ea
 import math
 from collections.abc import Iterator
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cwotce.arrays import Floats, Ints
-from cwotce.compiled import Deferred, helper, kernel
+from cwotce.compiled import helper, kernel
+from cwotce.compiled.bits import popcount
 
 Words = NDArray[np.uint64]
 
@@ -84,18 +84,6 @@ def _starting_density(n: int, size: int) -> tuple[tuple[int, ...], float]:
     return min(candidates)[1:]
 
 
-@Deferred
-def _popcount() -> Any:
-    """The number of set bits, as one machine instruction."""
-    from numba import types
-    from numba.extending import intrinsic
-
-    def count_bits(context: Any, word: Any) -> Any:
-        return types.int64(types.uint64), lambda _, builder, __, args: builder.ctpop(args[0])
-
-    return intrinsic(count_bits)
-
-
 @kernel
 def _invert(bits: Words, n: int, masks: Words) -> None:
     """Flip each column by its mask, and clear the bits past position n."""
@@ -112,7 +100,7 @@ def _surplus(bits: Words, n: int, size: int) -> tuple[Ints, Words]:
     for word in range(bits.shape[0]):
         row, in_use = bits[word], _in_use(word, n)
         for draw in range(len(row)):
-            counts[draw] += _popcount(row[draw] & in_use)
+            counts[draw] += popcount(row[draw] & in_use)
     for draw in range(len(counts)):
         excess = counts[draw] - size
         counts[draw], short[draw] = abs(excess), np.uint64(excess >> 63)
@@ -172,12 +160,12 @@ def _sums(bits: Words, values: Ints, planes: Words) -> Ints:
     for word in range(bits.shape[0]):
         row, base = bits[word], values[64 * word]
         for draw in range(len(row)):
-            sums[draw] += base * _popcount(row[draw])
+            sums[draw] += base * popcount(row[draw])
         for place in range(planes.shape[1]):
             plane = planes[word, place]
             if plane:
                 for draw in range(len(row)):
-                    sums[draw] += _popcount(row[draw] & plane) << place
+                    sums[draw] += popcount(row[draw] & plane) << place
     return sums
 
 

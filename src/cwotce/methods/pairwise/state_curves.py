@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from cwotce.arrays import Bools, Floats, Ints
 from cwotce.compiled import helper, kernel
+from cwotce.compiled.bits import popcount
 from cwotce.trial.ordering import order_of
 from cwotce.trial.outcomes import Recurrent
 
@@ -62,39 +63,33 @@ def _descend(
     `reached` has, and keeps up to date, the moment at which each patient reached the state or a
     worse one, or else was censored for one of them.
     """
-    n, win, loss = len(treated), 0.0, 0.0
-    influence, step_of = np.zeros(n), np.empty(len(times), np.uint32)
+    n, win, loss, never = len(treated), 0.0, 0.0, 2 * len(times) - 1
     n_treated = most = 0
     for i in range(n):
         n_treated += treated[i]
         for event in range(offsets[i] + most, offsets[i + 1]):
             most += entered[event] >> 1 < len(times) - 1
-    starts, cells = np.empty(len(times) + 1), np.empty((2, n), np.uint32)
-    ladder, counts = np.empty((2, n), np.uint32), offsets[1:] - offsets[:-1]
+    # Those who get to the horizon below a state have one influence an arm, and are not listed.
+    influence, unlisted = np.zeros(n), np.zeros(2)
+    listed, ladder = np.empty(n, np.uint32), np.empty((n, 2), np.uint32)
     for count in range(most, 0, -1):
+        size = np.uint64(0)
         for i in range(n):
-            own = entered[offsets[i] + count - 1] if counts[i] >= count else left[i] + 1
-            ladder[1, i] = reached[i]
-            ladder[0, i] = reached[i] = min(reached[i], own)
-
-        # Only the times in this state and the next worse matter, and they are few among all.
-        step_of[:] = 0
-        for moment in ladder.ravel():
-            step_of[np.uint64(moment >> 1)] = 1
-        steps = np.uint64(0)
-        for t in range(len(times)):
-            starts[steps], step_of[t], steps = times[t], steps, steps + step_of[t]
-        starts[steps] = times[-1]
+            nth = offsets[i] + count - 1
+            own = entered[np.uint64(nth)] if nth < offsets[i + 1] else left[i] + 1
+            listed[size], ladder[size, 1] = i, reached[i]
+            ladder[size, 0] = reached[i] = min(reached[i], own)
+            size += np.uint64(reached[i] != never)
+        starts, steps = _own_steps(ladder[:size].ravel(), times)
 
         # The curves are this state's in control and treated, then the next worse state's.
-        leaving = np.zeros((np.int64(steps), 2, 4), np.int32)
-        flat = leaving.ravel()
-        for worse in range(2):
-            moments, cell = ladder[worse], cells[worse]
-            for i in range(n):
-                step, censored = step_of[np.uint64(moments[i] >> 1)], moments[i] & 1
-                cell[i] = 8 * step + 4 * censored + 2 * worse + treated[i]
-                flat[cell[i]] += 1
+        leaving = np.zeros((len(starts) - 1, 2, 4), np.int32)
+        flat, cells = leaving.ravel(), steps.reshape(-1, 2)
+        for row in range(len(cells)):
+            for worse in range(2):
+                censored, curve = ladder[row, worse] & 1, 2 * worse + treated[listed[row]]
+                cells[row, worse] = 8 * cells[row, worse] + 4 * censored + curve
+                flat[cells[row, worse]] += 1
         curves, staying = _kaplan_meier(leaving, n - n_treated, n_treated)
 
         later = np.empty_like(curves)  # the integral that each curve is a factor of, from a step on
@@ -108,33 +103,66 @@ def _descend(
             later[s, 0] = later[s, 3] = -behind
         win, loss = win + ahead - level, loss + behind - level
         by_cell = _jackknife(leaving, staying, later).ravel()
-        for i in range(n):
-            influence[i] += by_cell[cells[0, i]] + by_cell[cells[1, i]]
+        control, active = by_cell[-4] + by_cell[-2], by_cell[-3] + by_cell[-1]
+        unlisted[0], unlisted[1] = unlisted[0] + control, unlisted[1] + active
+        for row in range(len(cells)):
+            own_part = by_cell[cells[row, 0]] + by_cell[cells[row, 1]]
+            influence[listed[row]] += own_part - (active if treated[listed[row]] else control)
+    for i in range(n):
+        influence[i] += unlisted[int(treated[i])]
     return win, loss, influence
+
+
+@helper
+def _own_steps(moments: Moments, times: Floats) -> tuple[Floats, Moments]:
+    """The times of these moments, which are few among all, and each moment's place in them.
+
+    The horizon closes the times. A time's place is the number of marks before its own.
+    """
+    one, six, low = np.uint64(1), np.uint64(6), np.uint64(63)
+    marks, before = (
+        np.zeros(len(times) // 64 + 1, np.uint64),
+        np.zeros(len(times) // 64 + 2, np.int64),
+    )
+    for moment in moments:
+        marks[moment >> one >> six] |= one << (moment >> one & low)
+    for word in range(len(marks)):
+        before[word + 1] = before[word] + popcount(marks[word])
+    starts, steps = np.empty(before[-1] + 1), np.empty_like(moments)
+    for k in range(len(moments)):
+        time = moments[k] >> one
+        steps[k] = before[time >> six] + popcount(
+            marks[time >> six] & ~(~np.uint64(0) << (time & low))
+        )
+        starts[steps[k]] = times[time]
+    starts[-1] = times[-1]
+    return starts, steps
 
 
 @helper
 def _kaplan_meier(leaving: Counts, n_control: int, n_treated: int) -> tuple[Floats, Counts]:
     """From events and censorings at each step, the curves and the patients at risk less events."""
     curves, staying = np.empty((len(leaving), 4)), np.empty((len(leaving), 4), np.int32)
-    for curve in range(4):
-        at_risk, level = n_treated if curve & 1 else n_control, 1.0
-        for s in range(len(leaving)):
-            staying[s, curve] = at_risk - leaving[s, 0, curve]
-            curves[s, curve] = level = level * (1 - leaving[s, 0, curve] / max(at_risk, 1))
-            at_risk -= leaving[s, 0, curve] + leaving[s, 1, curve]
+    at_risk, level = np.array([n_control, n_treated, n_control, n_treated]), np.ones(4)
+    for s in range(len(leaving)):
+        for curve in range(4):
+            staying[s, curve] = at_risk[curve] - leaving[s, 0, curve]
+            level[curve] *= 1 - leaving[s, 0, curve] / max(at_risk[curve], 1)
+            curves[s, curve], at_risk[curve] = (
+                level[curve],
+                staying[s, curve] - leaving[s, 1, curve],
+            )
     return curves, staying
 
 
 @helper
 def _jackknife(leaving: Counts, staying: Counts, later: Floats) -> Floats:
     """The influence on a curve's integral of an event, or a censoring, at each step."""
-    influence = np.empty(leaving.shape)
-    for curve in range(4):
-        passed = 0.0
-        for s in range(len(leaving)):
-            events, stayers = leaving[s, 0, curve], staying[s, curve]
-            each = later[s, curve] / max((stayers + events) * stayers, 1)
-            influence[s, 0, curve] = passed - each * stayers
-            influence[s, 1, curve] = passed = passed + each * events
+    influence, passed = np.empty(leaving.shape), np.zeros(4)
+    for s in range(len(leaving)):
+        for curve in range(4):
+            events, stayers = float(leaving[s, 0, curve]), float(staying[s, curve])
+            each = later[s, curve] / max((stayers + events) * stayers, 1.0)
+            influence[s, 0, curve] = passed[curve] - each * stayers
+            influence[s, 1, curve] = passed[curve] = passed[curve] + each * events
     return influence

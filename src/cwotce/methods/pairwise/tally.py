@@ -91,7 +91,7 @@ def _swept(deaths: list[FirstEvent], last: Tier | None, treated: Bools, pooled: 
     if isinstance(events, FirstEvent):
         time, happened, rule = events.time, events.happened, "last_event"
         end = deaths[0].time if deaths else np.where(happened, time.max(), time)
-        events = Recurrent(offsets_of(happened.astype(np.int64)), time[happened], end)
+        events = Recurrent(offsets_of(happened), time[happened], end)
     elif not isinstance(events, Recurrent):
         events = Recurrent(np.zeros(n + 1, np.int64), np.empty(0), deaths[0].time)
     fate, grades = fates(deaths, n), history_grades(events, rule)

@@ -58,6 +58,8 @@ def _final_standing(tier: Tier) -> Ints:
     """Higher is better."""
     outcome = tier.outcome
     if isinstance(outcome, Recurrent):
+        if tier.rule == "naive":
+            return -outcome.counts
         return -final_grades(outcome, history_grades(outcome, tier.rule))
     assert isinstance(outcome, FirstEvent)
     return np.unique(np.where(outcome.happened, outcome.time, np.inf), return_inverse=True)[1]

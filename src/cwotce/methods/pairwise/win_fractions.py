@@ -75,7 +75,7 @@ def warnings(trial: Trial, options: Options, result: Result) -> Iterator[str]:
 
 def _fit(design: Design, options: Options) -> tuple[Floats, Floats]:
     """β, which is NaN where it is infinite, and each patient's influence on each coefficient."""
-    trial, p = design.trial, design.matrix.shape[1]
+    trial, p = design.trial, 1 + len(design.names)
     tiers = options.tiers(trial)
     shares = shares_of(trial, tiers, options.stratified)
     win, loss = shares.totals()
@@ -85,11 +85,10 @@ def _fit(design: Design, options: Options) -> tuple[Floats, Floats]:
     if n <= p + 1:
         raise MethodFailure(f"too few patients: {n} are not enough for this model")
 
-    # Without covariates, pairs within an arm say nothing, and the root is wins over losses.
-    beta = np.append(math.log(win / loss), np.zeros(p - 1))
-    influence = shares.log_ratio_influence()[None]
     if design.names:
-        found, influence = fit(strata, design.matrix, beta)
-        unbounded = np.isin(design.names, unbounded_covariates(found, design.names))
-        beta = np.where(np.append(False, unbounded), np.nan, found.at)
+        found, influence = fit(strata, design.matrix)
+        unbounded, beta = unbounded_covariates(found, design.names), found.at
+        beta[1:][[name in unbounded for name in design.names]] = np.nan
+    else:  # pairs within an arm say nothing, and the root is wins over losses
+        beta, influence = np.array([math.log(win / loss)]), shares.log_ratio_influence()[None]
     return beta, influence * math.sqrt(n / (n - p - 1))

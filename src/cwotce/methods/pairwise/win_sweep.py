@@ -222,7 +222,7 @@ def _line_up(
         if first < position and died[i]:
             line[position], line[first] = line[first], i
         first += died[i]
-    n_active = 0
+    n_active = np.int64(0)
     for position, patient in enumerate(line):
         is_active = np.int64(treated[patient])
         slot[patient] = is_active * (n_control + n_active) + (1 - is_active) * (position - n_active)

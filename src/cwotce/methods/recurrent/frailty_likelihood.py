@@ -50,6 +50,7 @@ class JointLikelihood:
         ends = [np.maximum(end / unit, 1e-9) for end in (events.end, death.time)]
         patients = np.column_stack((*ends, treated, death.happened, events.counts))
         # Most patients reach τ and differ only in arm and count, so they share one integral.
+        # `np.unique(axis=0)` finds the same rows, but sorts them as records, which is slow.
         order = np.lexsort(patients.T[::-1])
         is_new = np.append(True, np.diff(patients[order], axis=0).any(axis=1))
         self._row = np.empty_like(order)

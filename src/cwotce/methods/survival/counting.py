@@ -71,6 +71,8 @@ def observation(trial: Trial, names: Sequence[str]) -> FirstEvent:
 
 def _ending(trial: Trial, parts: Sequence[Recurrent]) -> FirstEvent:
     ends = [part.end for part in parts if part.end is not trial.follow_up]
+    if not ends:
+        return FirstEvent(trial.follow_up, trial.died, "death")
     end = reduce(np.minimum, ends, trial.follow_up)
     return FirstEvent(end, trial.died & (end == trial.follow_up), "death")
 
@@ -90,7 +92,7 @@ def events_of(
     counted_dead, columns = np.zeros(len(trial), np.bool_), []
     for name, part in zip(names, parts, strict=True):
         each = np.full(len(part.times), (weights or {}).get(name, 1.0), np.float64)
-        if (part.end > ending.time).any():
+        if part.end is not ending.time:
             each[part.times > ending.time[part.patient]] = 0
         if trial.kinds[name] == "death":
             each[counted_dead[part.patient]] = 0

@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from cwotce.arrays import Floats
-from cwotce.compiled import kernel
 from cwotce.errors import MethodFailure
 
 # Near a finite maximum the last step is tiny. Towards an infinite one it stays of order 1.
@@ -22,7 +21,11 @@ class Maximum(NamedTuple):
 
 
 @np.errstate(all="ignore")
-def maximise(evaluate: Callable[[Floats], tuple[float, Floats, Floats]], start: Floats) -> Maximum:
+def maximise(
+    evaluate: Callable[[Floats], tuple[float, Floats, Floats]],
+    start: Floats,
+    least_gain: float = 1e-19,
+) -> Maximum:
     """`evaluate` gives the log likelihood, score and information. A step that falls is halved.
 
     A covariate's effect may run off to infinity, as that of a level with no events does, while the
@@ -38,7 +41,7 @@ def maximise(evaluate: Callable[[Floats], tuple[float, Floats, Floats]], start: 
         covariance = inverse(information)
         step = covariance @ score
         was_flat, gain = gain < 1e-9, abs(float(step @ score))
-        if was_flat or gain < 1e-19:
+        if was_flat or gain < least_gain:
             if abs(step[0]) > RUNAWAY_STEP or not 0 < covariance[0, 0] < MAX_VARIANCE:
                 raise MethodFailure(
                     "monotone likelihood: with these strata and covariates, the ratio is 0, "
@@ -49,24 +52,13 @@ def maximise(evaluate: Callable[[Floats], tuple[float, Floats, Floats]], start: 
     raise MethodFailure("no convergence: Newton's method found no maximum of the likelihood")
 
 
-@kernel
 def inverse(information: Floats) -> Floats:
-    """The covariance, by Gauss–Jordan sweeps: numpy's overhead is most of a small model's time.
-
-    A trace of ridge keeps it finite along a direction that is flat.
-    """
-    a, size = information.copy(), len(information)
-    for k in range(size):
-        scale = 1 / (a[k, k] + 1e-13 * (1 + information[0, 0]))
-        a[k, k] = 1.0
-        for j in range(size):
-            a[k, j] *= scale
-        for i in range(size):
-            if i != k:
-                factor, a[i, k] = a[i, k], 0.0
-                for j in range(size):
-                    a[i, j] -= factor * a[k, j]
-    return a
+    """The covariance. A trace of ridge keeps it finite along a direction that is flat."""
+    ridge = 1e-13 * (1 + information[0, 0]) * np.eye(len(information))
+    try:
+        return np.linalg.inv(information + ridge)
+    except np.linalg.LinAlgError:
+        return np.full_like(information, np.nan)
 
 
 def unbounded_covariates(found: Maximum, names: Sequence[str]) -> tuple[str, ...]:

@@ -93,7 +93,8 @@ def _end_of_tie(times: Floats, first: int) -> int:
 
 @kernel
 def _risk_sets(
-    treated: Bools, efron: bool, exit_order: Ints, event_time: Floats, event_patient: Ints, gone: Ints
+    treated: Bools, efron: bool,
+    exit_order: Ints, event_time: Floats, event_patient: Ints, gone: Ints,
 ) -> Floats:  # fmt: skip
     """A row (a₀, a₁, arm, 1) for each event."""
     n, m = len(treated), len(event_time)
