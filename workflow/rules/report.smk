@@ -15,7 +15,7 @@ rule write_report:
     localrule: True
     conda:
         ENVIRONMENT
-    threads: 4
+    threads: RUN.drawing_threads
     params:
         code=code_stamp("report"),
     message:

@@ -24,6 +24,7 @@ from cwotce.study.plan import Plan
 from cwotce.validation import validated
 
 PIECES_NAMED = 4
+DRAWING_THREADS = 4
 
 
 def plan_for(source: str, settings: Settings) -> Plan:
@@ -112,6 +113,11 @@ class Run:
         ]
         more = len(pieces) - len(named)
         return "; ".join(named) + (f"; and {more:,} more" if more else "")
+
+    @property
+    def drawing_threads(self) -> int:
+        """Several studies' reports are drawn side by side, which costs less than sharing each out."""
+        return max(DRAWING_THREADS // max(len(self.plans), 1), 1)
 
     def job_mb(self, wildcards: Any, threads: int, attempt: int) -> int:
         return resources.megabytes(threads * self._needs_of(wildcards)[0], attempt)

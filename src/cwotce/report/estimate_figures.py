@@ -7,6 +7,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
+from cwotce.arrays import Floats
 from cwotce.report import style
 from cwotce.report.rate_figures import Z
 from cwotce.report.results import StudyResults
@@ -28,22 +29,18 @@ def zip_plot(results: StudyResults, scenarios: list[str]) -> Figure:
     height = 0.6 + len(scenarios) * (0.42 if len(scenarios) > 6 else 0.8)
     figure, panels = style.panels(len(looks), across, height, sharex=True, sharey=True)
     for axes, (method, look) in zip(panels, looks.items(), strict=True):
-        for row, scenario in enumerate(scenarios):
-            if (scenario, method) not in groups:
-                continue
-            ends = groups[scenario, method][columns[2:]].to_numpy() - truths[scenario, method]
-            ends = ends[np.isfinite(ends).all(axis=1) & (ends[:, 1] > ends[:, 0])]
-            if not len(ends):
-                continue
-            widths = ends[:, 1] - ends[:, 0]
-            order = np.argsort(np.abs(ends.sum(axis=1)) / widths)
-            centiles = (np.arange(ZIP_LINES) + 0.5) / ZIP_LINES
-            low, high = ends[order[(centiles * len(order)).astype(int)]].T / np.median(widths)
-            colors = np.where((low <= 0) & (high >= 0), look.color, "black")
-            colors = np.where(colors == "#000000", "#999999", colors)
-            axes.hlines(row + 0.44 - 0.88 * centiles, low, high, colors=list(colors), linewidth=0.4)
-            nominal = row + 0.44 - 0.88 * (1 - results.study.alpha)
-            axes.axhline(nominal, color=style.GREY, linewidth=0.3)
+        zips = [
+            _zip(row, groups[scenario, method][columns[2:]].to_numpy() - truths[scenario, method])
+            for row, scenario in enumerate(scenarios)
+            if (scenario, method) in groups
+        ]
+        places, low, high = np.hstack([np.empty((3, 0)), *zips])
+        covers = (low <= 0) & (high >= 0)
+        own = "#999999" if look.color == "#000000" else look.color
+        for shown, color in ((covers, own), (~covers, "black")):
+            style.segments(axes, places[shown], low[shown], high[shown], color=color, lw=0.4)
+        nominal = np.unique(places.round()) + 0.44 - 0.88 * (1 - results.study.alpha)
+        style.segments(axes, nominal, np.full(len(nominal), -1.6), 1.6, color=style.GREY, lw=0.3)
         axes.axvline(0, color="white", linewidth=0.6)
         axes.set(xlim=(-1.6, 1.6), title=style.wrapped(results.labels[method], 80 // across - 1))
         style.label_rows(axes, scenarios)
@@ -54,6 +51,18 @@ def zip_plot(results: StudyResults, scenarios: list[str]) -> Figure:
     }
     style.add_legend(figure, key)
     return figure
+
+
+def _zip(row: int, ends: Floats) -> Floats:
+    """The heights and both ends of one scenario's lines, in median interval widths."""
+    ends = ends[np.isfinite(ends).all(axis=1) & (ends[:, 1] > ends[:, 0])]
+    if not len(ends):
+        return np.empty((3, 0))
+    widths = ends[:, 1] - ends[:, 0]
+    order = np.argsort(np.abs(ends.sum(axis=1)) / widths)
+    centiles = (np.arange(ZIP_LINES) + 0.5) / ZIP_LINES
+    low, high = ends[order[(centiles * len(order)).astype(int)]].T / np.median(widths)
+    return np.array([row + 0.44 - 0.88 * centiles, low, high])
 
 
 def lollipop(results: StudyResults, scenarios: list[str]) -> Figure:
@@ -76,8 +85,10 @@ def lollipop(results: StudyResults, scenarios: list[str]) -> Figure:
             own = scale * table.loc[measure, method].loc[scenarios]
             value, margin = own["value"], Z * own["mcse"]
             places = np.arange(len(scenarios)) + 0.85 * (k - (len(looks) - 1) / 2) / len(looks)
-            axes.hlines(places, origin, value, color=look.color, linewidth=0.6)
-            axes.hlines(places, value - margin, value + margin, color=look.color, lw=3, alpha=0.35)
+            style.segments(axes, places, origin, value, color=look.color, linewidth=0.6)
+            style.segments(
+                axes, places, value - margin, value + margin, color=look.color, lw=3, alpha=0.35
+            )
             (handle,) = axes.plot(value, places, linestyle="none", ms=3, **look._asdict())
             handles[results.labels[method]] = handle
         style.label_rows(axes, scenarios)

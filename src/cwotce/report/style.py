@@ -11,9 +11,12 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import matplotlib as mpl
+import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
+from numpy.typing import ArrayLike
 
 from cwotce.disk import replacing
 
@@ -95,9 +98,20 @@ def label_rows(axes: Axes, names: list[str]) -> None:
     axes.tick_params(axis="y", length=0)
 
 
+def segments(axes: Axes, rows: ArrayLike, left: ArrayLike, right: ArrayLike, **look: Any) -> None:
+    """What `hlines` draws, as one broken line, which is many times quicker to save."""
+    x = np.column_stack(np.broadcast_arrays(left, right, np.nan)).ravel()
+    axes.plot(x, np.repeat(rows, 3), solid_capstyle="butt", **look)
+
+
 def shade_rows(axes: Axes, count: int) -> None:
-    for row in range(1, count, 2):
-        axes.axhspan(row - 0.5, row + 0.5, color="#000000", alpha=0.04, linewidth=0)
+    bands = [
+        [(0, row - 0.5), (1, row - 0.5), (1, row + 0.5), (0, row + 0.5)]
+        for row in range(1, count, 2)
+    ]
+    across = axes.get_yaxis_transform()
+    shading = PolyCollection(bands, color="#000000", alpha=0.04, linewidth=0, transform=across)
+    axes.add_collection(shading, autolim=False)
 
 
 def add_legend(figure: Figure, entries: dict[str, Any]) -> None:
