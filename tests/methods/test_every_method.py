@@ -10,6 +10,7 @@ from hypothesis import given
 
 from cwotce import run_method, trial_from_frame, trial_to_frame
 from cwotce.compiled import Deferred
+from cwotce.methods.analysis import Analysis
 from cwotce.methods.registry import METHODS, info
 from tests.support import BENEFIT, simulated, tied_trials, trial_of
 
@@ -38,6 +39,14 @@ def test_swapping_the_arms_mirrors_the_estimate(method):
     backward = run_method(replace(trial, treated=~trial.treated), method)
     assert (forward.estimate + backward.estimate) / 2 == pytest.approx(info(method).null, 0, 1e-6)
     assert forward.p_value == pytest.approx(backward.p_value, abs=1e-6)
+
+
+@every_method
+def test_a_method_uses_random_numbers_only_if_it_declares_so(method):
+    rng = np.random.default_rng(0)
+    before = rng.bit_generator.state
+    assert Analysis(method, {})(simulated(n_per_arm=80, **BENEFIT), rng, 0.05).converged
+    assert (rng.bit_generator.state != before) == info(method, {}).draws
 
 
 @every_method

@@ -13,6 +13,7 @@ import numpy as np
 from cwotce.arrays import Floats, Ints
 from cwotce.engine.task import Task
 from cwotce.methods.analysis import NUMBER_COLUMNS
+from cwotce.methods.result import Result
 from cwotce.trial.record import Trial
 
 BLOCK_TRIALS = 32
@@ -63,24 +64,30 @@ def run_replicates(task: Task, start: int, stop: int, n_jobs: int = 1) -> Replic
     extras: dict[str, Floats] = defaultdict(lambda: np.full(shape, np.nan))
     errors = {}
     methods = [task.analyser(name) for name in task.methods]
-    done = 0
+    rows = slice(0, 0)
     for block in _blocks(task.trials(start, stop)):
-        rows = slice(done, done := done + len(block))
+        rows = slice(rows.stop, rows.stop + len(block))
+        replicates = range(start, stop)[rows]
         for column, analyse in enumerate(methods):
-            results, clock = [], [perf_counter()]
-            for replicate, trial in enumerate(block, start + rows.start):
-                results.append(result := analyse(trial, replicate))
-                clock.append(perf_counter())
+            results, seconds[rows, column] = _timed(map(analyse, block, replicates))
+            standard[rows, column] = list(map(_numbers_of, results))
+            for name in {name for result in results for name in result.extras}:
+                extras[name][rows, column] = [r.extras.get(name, math.nan) for r in results]
+            for replicate, result in zip(replicates, results, strict=True):
                 if result.error is not None:
                     errors[replicate, column] = result.error
-            seconds[rows, column] = np.diff(clock)
-            standard[rows, column] = list(map(_numbers_of, results))
-            given = [result.extras for result in results]
-            for name in set().union(*given):
-                extras[name][rows, column] = [own.get(name, math.nan) for own in given]
     numbers = dict(zip(NUMBER_COLUMNS, np.moveaxis(standard, 2, 0), strict=True))
     numbers |= dict(sorted(extras.items()))
     return Replicates(start, numbers, dict(sorted(errors.items())), seconds)
+
+
+def _timed(pending: Iterator[Result]) -> tuple[list[Result], Floats]:
+    """The results, and the seconds that each took."""
+    results, clock = [], [perf_counter()]
+    for result in pending:
+        results.append(result)
+        clock.append(perf_counter())
+    return results, np.diff(clock)
 
 
 def _blocks(trials: Iterator[Trial]) -> Iterator[list[Trial]]:

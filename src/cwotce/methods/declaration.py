@@ -80,19 +80,9 @@ class MethodOptions(Model):
         """
         if self.outcomes is None:
             return _usual_outcomes(self.usual, tuple(kinds.items()))
-        if all(kinds.get(name) in self.usable for name in self.outcomes):
-            return self.outcomes
-        fitting = [name for name, kind in kinds.items() if kind in self.usable]
-        choices = f"it can use {', '.join(fitting) or 'none of the outcomes'}"
         for name in self.outcomes:
-            if name not in kinds:
-                guess = suggest(name, kinds)
-                hint = f"{guess} In all, " if guess.endswith("?") else ""
-                raise InputError(f"there is no outcome '{name}'; {hint}{choices}")
-            if name not in fitting:
-                raise InputError(
-                    f"'{name}' is of kind {kinds[name]}, which this method cannot use; {choices}"
-                )
+            if kinds.get(name) not in self.usable:
+                raise InputError(_why_unusable(name, kinds, self.usable))
         return self.outcomes
 
     def chosen(self, trial: Trial) -> tuple[str, ...]:
@@ -101,6 +91,16 @@ class MethodOptions(Model):
             return names
         wanted = " or ".join(dict.fromkeys(kind for group in self.usual for kind in group))
         raise MethodFailure(f"no events: the trial has no outcome of kind {wanted}")
+
+
+def _why_unusable(name: str, kinds: Kinds, usable: tuple[Kind, ...]) -> str:
+    fitting = [own for own, kind in kinds.items() if kind in usable]
+    choices = f"it can use {', '.join(fitting) or 'none of the outcomes'}"
+    if name in kinds:
+        return f"'{name}' is of kind {kinds[name]}, which this method cannot use; {choices}"
+    guess = suggest(name, kinds)
+    hint = f"{guess} In all, " if guess.endswith("?") else ""
+    return f"there is no outcome '{name}'; {hint}{choices}"
 
 
 @lru_cache(maxsize=256)

@@ -116,7 +116,7 @@ class Run:
 
     @property
     def drawing_threads(self) -> int:
-        """Several studies' reports are drawn side by side, which costs less than sharing each out."""
+        """Several studies' reports are drawn side by side, which is cheaper than a pool each."""
         return max(DRAWING_THREADS // max(len(self.plans), 1), 1)
 
     def job_mb(self, wildcards: Any, threads: int, attempt: int) -> int:

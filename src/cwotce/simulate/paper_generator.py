@@ -10,7 +10,7 @@ from cwotce.simulate.calendar import Calendar
 from cwotce.simulate.hazards import NEGLIGIBLE_THETA, cumulative_hazard, periods
 from cwotce.simulate.mechanism import Mechanism
 from cwotce.simulate.poisson import unit_gaps
-from cwotce.trial.outcomes import FirstEvent, Outcome, Recurrent, Score
+from cwotce.trial.outcomes import FirstEvent, Outcome, Recurrent, Score, with_patients
 from cwotce.trial.record import Trial
 
 
@@ -64,7 +64,7 @@ class PaperGenerator:
         outcomes: dict[str, Outcome] = {
             "death": FirstEvent(follow_up, died, "death"),
             "nonfatal": FirstEvent(nonfatal_time, had_nonfatal),
-            "recurrent": Recurrent.owned(offsets, times, follow_up, patient),
+            "recurrent": with_patients(Recurrent(offsets, times, follow_up), patient),
             "biomarker": Score(biomarker),
         }
         trial = Trial.of(self._treated.copy(), follow_up, outcomes, entry=entry, strata=strata)

@@ -7,7 +7,7 @@ import numpy as np
 
 from cwotce.arrays import Bools, Floats
 from cwotce.compiled import kernel
-from cwotce.trial.outcomes import FirstEvent, Recurrent, Score, offsets_of
+from cwotce.trial.outcomes import FirstEvent, Recurrent, Score, offsets_of, with_patients
 from cwotce.trial.record import Trial
 
 
@@ -90,4 +90,4 @@ def _counted(trial: Trial, event: FirstEvent) -> Recurrent:
     if event.time is not end:
         end = np.where(event.happened, end, event.time)
     patient = event.happened.nonzero()[0]
-    return Recurrent.owned(offsets_of(event.happened), event.time[patient], end, patient)
+    return with_patients(Recurrent(offsets_of(event.happened), event.time[patient], end), patient)

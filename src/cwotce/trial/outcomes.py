@@ -56,13 +56,6 @@ class Recurrent:
     end: Floats
     kind: ClassVar[Literal["recurrent"]] = "recurrent"
 
-    @classmethod
-    def owned(cls, offsets: Ints, times: Floats, end: Floats, patient: Ints) -> Self:
-        """For a caller who has `patient` at hand, which is slow to work out."""
-        events = cls(offsets, times, end)
-        vars(events)["patient"] = patient
-        return events
-
     @cached_property
     def counts(self) -> Ints:
         """Each patient's number of events."""
@@ -111,7 +104,7 @@ class Score:
     at: float | None = None
     kind: ClassVar[Literal["score"]] = "score"
 
-    @property
+    @cached_property
     def oriented(self) -> Floats:
         """The values with the sign that makes higher better."""
         return self.values if self.higher_is_better else -self.values
@@ -127,6 +120,12 @@ class Score:
 
 
 Outcome = FirstEvent | Recurrent | Score
+
+
+def with_patients(events: Recurrent, patient: Ints) -> Recurrent:
+    """For a caller who has `events.patient` at hand, since it is slow to work out."""
+    vars(events)["patient"] = patient
+    return events
 
 
 def capped(times: Floats, limit: Floats, slack: float) -> Floats:

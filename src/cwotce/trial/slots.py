@@ -28,14 +28,13 @@ class Slots(NamedTuple):
     @classmethod
     def showing(cls, follow_up: Floats, outcomes: Mapping[str, Outcome]) -> "Slots":
         """Death of any cause, and the first outcome of each other kind."""
-        n, died = len(follow_up), None
+        n = len(follow_up)
+        died = np.zeros(n, np.bool_)
         first: dict[str, Any] = {}
         for outcome in outcomes.values():
             first.setdefault(outcome.kind, outcome)
             if isinstance(outcome, FirstEvent) and outcome.kind == "death":
-                died = outcome.happened if died is None else died | outcome.happened
-        if died is None:
-            died = np.zeros(n, np.bool_)
+                died |= outcome.happened
         event, repeated, score = first.get("event"), first.get("recurrent"), first.get("score")
         return cls(
             follow_up,

@@ -47,10 +47,10 @@ def compare_states(processes: list[Recurrent], treated: Bools, horizon: float) -
 def _moments(times: Floats, order: Ints) -> tuple[Floats, Moments]:
     """The distinct times, and the moment of an event at each of the given ones."""
     distinct, moments, last = np.empty(len(times)), np.empty(len(times), np.uint32), 0
-    distinct[0] = times[order[0]]
-    for i in order:
-        last += times[i] != distinct[last]
-        distinct[last], moments[i] = times[i], 2 * last
+    previous = times[order[0]]
+    for i in order.view(np.uint64):
+        last, previous = last + (times[i] != previous), times[i]
+        distinct[np.uint64(last)], moments[i] = previous, 2 * last
     return distinct[: last + 1], moments
 
 
@@ -119,22 +119,18 @@ def _own_steps(moments: Moments, times: Floats) -> tuple[Floats, Moments]:
 
     The horizon closes the times. A time's place is the number of marks before its own.
     """
-    one, six, low = np.uint64(1), np.uint64(6), np.uint64(63)
-    marks, before = (
-        np.zeros(len(times) // 64 + 1, np.uint64),
-        np.zeros(len(times) // 64 + 2, np.int64),
-    )
+    words, one = len(times) // 64 + 1, np.uint64(1)
+    marks, before = np.zeros(words, np.uint64), np.zeros(words + 1, np.int64)
     for moment in moments:
-        marks[moment >> one >> six] |= one << (moment >> one & low)
-    for word in range(len(marks)):
-        before[word + 1] = before[word] + popcount(marks[word])
+        word, place = divmod(moment >> one, np.uint64(64))
+        marks[word] |= one << place
+    for w in range(words):
+        before[w + 1] = before[w] + popcount(marks[w])
     starts, steps = np.empty(before[-1] + 1), np.empty_like(moments)
     for k in range(len(moments)):
-        time = moments[k] >> one
-        steps[k] = before[time >> six] + popcount(
-            marks[time >> six] & ~(~np.uint64(0) << (time & low))
-        )
-        starts[steps[k]] = times[time]
+        word, place = divmod(moments[k] >> one, np.uint64(64))
+        steps[k] = before[word] + popcount(marks[word] & (one << place) - one)
+        starts[steps[k]] = times[moments[k] >> one]
     starts[-1] = times[-1]
     return starts, steps
 
@@ -148,10 +144,8 @@ def _kaplan_meier(leaving: Counts, n_control: int, n_treated: int) -> tuple[Floa
         for curve in range(4):
             staying[s, curve] = at_risk[curve] - leaving[s, 0, curve]
             level[curve] *= 1 - leaving[s, 0, curve] / max(at_risk[curve], 1)
-            curves[s, curve], at_risk[curve] = (
-                level[curve],
-                staying[s, curve] - leaving[s, 1, curve],
-            )
+            curves[s, curve] = level[curve]
+            at_risk[curve] = staying[s, curve] - leaving[s, 1, curve]
     return curves, staying
 
 

@@ -98,9 +98,10 @@ def _risk_sets(
 ) -> Floats:  # fmt: skip
     """A row (a₀, a₁, arm, 1) for each event."""
     n, m = len(treated), len(event_time)
-    rows, treated_gone, n_treated = np.empty((m, 4)), np.empty(n, np.int32), 0
+    rows, treated_gone, n_treated = np.empty((m, 4)), np.zeros(n + 1, np.int32), 0
     for position, patient in enumerate(exit_order.view(np.uint64)):
-        treated_gone[np.uint64(position)], n_treated = n_treated, n_treated + treated[patient]
+        n_treated += treated[patient]
+        treated_gone[np.uint64(position + 1)] = n_treated
     tied = False
     for event in range(m):
         at_risk_treated = n_treated - treated_gone[np.uint64(gone[event])]
@@ -162,8 +163,8 @@ def _add_influence(
 ) -> None:  # fmt: skip
     """Add ∫(x − p) dM over the information (Therneau and Grambsch 2000, section 7.2)."""
     ratio, unit, n, m = math.exp(beta), 1 / information, len(treated), len(event_time)
-    owed = np.zeros((m + 1, 2))  # ∫(x − p) e^{βx} dΛ in each arm, over so many events
-    seen = np.zeros(n, np.uint32)  # how many events had happened, where that changes between exits
+    owed = np.zeros((m + 1, 2))  # ∫(x − p) e^{βx} dΛ in each arm, over the first so many events
+    seen = np.zeros(n + 1, np.uint32)  # the events up to each exit, or 0 if none since the last
     tied_at, first = np.full(n, -1, np.int32), 0
     while first < m:
         last = _end_of_tie(event_time, first)
@@ -173,10 +174,8 @@ def _add_influence(
             hazard = 1 / (rows[event, 0] + rows[event, 1] * ratio)
             p, left = rows[event, 1] * ratio * hazard, efron * each * (event - first)
             control, active = -p * hazard, (1 - p) * ratio * hazard
-            owed[event + 1, 0], owed[event + 1, 1] = (
-                owed[event, 0] + control,
-                owed[event, 1] + active,
-            )
+            owed[event + 1, 0] = owed[event, 0] + control
+            owed[event + 1, 1] = owed[event, 1] + active
             spared_control += left * control
             spared_treated += left * active
             mean_p += p * each
@@ -185,7 +184,8 @@ def _add_influence(
             spared = spared_treated if treated[owner] else spared_control
             shares[owner] += unit * (treated[owner] - mean_p + spared * (tied_at[owner] != first))
             tied_at[owner] = first
-        seen[gone[first]] = first = last
+        seen[gone[first]] = last
+        first = last
     events = np.uint32(0)
     for position, patient in enumerate(exit_order.view(np.uint64)):
         events = max(events, seen[np.uint64(position)])
