@@ -33,17 +33,18 @@ class PaperGenerator:
             for risk in mechanism.dropout_by_arm
         )
         self._dropout = np.where(self._treated, treated, control)
-        self._biomarker_mean = float(mechanism.biomarker_shift) * self._treated
+        self._closure = self._calendar.planned_follow_up(None)
+        self._biomarker_mean = np.where(self._treated, float(mechanism.biomarker_shift), 0.0)
 
     def draw(self, rng: np.random.Generator) -> Trial:
         mechanism, n = self.mechanism, len(self._treated)
         frailty = self._frailty(rng)
         biomarker = rng.standard_normal(n)
-        biomarker += self._biomarker_mean - mechanism.biomarker_frailty * np.log(frailty)
+        _shift(biomarker, self._biomarker_mean, float(mechanism.biomarker_frailty), frailty)
         clocks = rng.standard_exponential((3, n))
 
         entry = self._calendar.entry(rng)
-        closure = self._calendar.planned_follow_up(entry)
+        closure = self._closure if entry is None else self._calendar.planned_follow_up(entry)
         dropout = self._dropout
         if mechanism.dropout_frailty:
             dropout = dropout * frailty**mechanism.dropout_frailty
@@ -52,11 +53,10 @@ class PaperGenerator:
             strata = rng.integers(len(mechanism.strata), size=n)
             risk = frailty * np.array(mechanism.strata)[strata]
 
-        follow_up, died, nonfatal_time, had_nonfatal, expected = _first_events(
+        follow_up, died, nonfatal_time, had_nonfatal, expected, total = _first_events(
             self._treated, risk, clocks, closure, dropout,
             self._death, self._nonfatal, self._recurrent,
         )  # fmt: skip
-        total = float(expected.sum())
         arrivals = unit_gaps(total, rng)
         offsets, times, patient = _recurrent_events(
             self._treated, risk, follow_up, expected, arrivals, self._recurrent
@@ -70,7 +70,7 @@ class PaperGenerator:
         trial = Trial.of(self._treated.copy(), follow_up, outcomes, entry=entry, strata=strata)
         trial = self._calendar.closed(trial)
         assert trial.biomarker is not None
-        trial.biomarker[trial.died] = np.nan  # of those dead by the close, not later
+        np.putmask(trial.biomarker, trial.died, np.nan)  # of those dead by the close, not later
         return trial
 
     def _frailty(self, rng: np.random.Generator) -> Floats:
@@ -80,6 +80,12 @@ class PaperGenerator:
         if theta <= NEGLIGIBLE_THETA:
             return np.ones(n)
         return np.maximum(rng.gamma(1 / theta, theta, n), 1e-300)  # a large θ can underflow to 0
+
+
+@kernel
+def _shift(biomarker: Floats, mean: Floats, slope: float, frailty: Floats) -> None:
+    for i in range(len(biomarker)):
+        biomarker[i] += mean[i] - slope * math.log(frailty[i])
 
 
 @helper
@@ -98,9 +104,9 @@ def _time_at(hazard: float, table: Floats, column: int) -> float:
 def _first_events(
     treated: Bools, risk: Floats, clocks: Floats, closure: Floats, dropout: Floats,
     death: Floats, nonfatal: Floats, recurrent: Floats,
-) -> tuple[Floats, Bools, Floats, Bools, Floats]:  # fmt: skip
+) -> tuple[Floats, Bools, Floats, Bools, Floats, float]:  # fmt: skip
     """Each event happens when its cumulative hazard reaches an exponential clock."""
-    n = len(treated)
+    n, total = len(treated), 0.0
     follow_up, nonfatal_time, expected = np.empty(n), np.empty(n), np.empty(n)
     died, had_nonfatal = np.empty(n, np.bool_), np.empty(n, np.bool_)
     for i in range(n):
@@ -116,7 +122,8 @@ def _first_events(
             exposure = min(end, recurrent[row + 1, 0]) - recurrent[row, 0]
             hazard += recurrent[row, column] * max(exposure, 0.0)
         expected[i] = risk[i] * hazard
-    return follow_up, died, nonfatal_time, had_nonfatal, expected
+        total += expected[i]
+    return follow_up, died, nonfatal_time, had_nonfatal, expected, total
 
 
 @kernel

@@ -1,5 +1,6 @@
 """Encode each patient as a profile in [0, 1]^K, higher being better, pooled over both arms."""
 
+from functools import lru_cache
 from typing import Literal, NamedTuple, cast
 
 import numpy as np
@@ -36,7 +37,7 @@ def encode(
     `weights` weight the pooled distributions. If the sample stands for `pooled_trials` trials,
     min–max scales use the average range of one of them, because a range grows with the sample.
     """
-    weights = np.ones(len(trial)) if weights is None else weights
+    weights = _equal_weights(len(trial)) if weights is None else weights
     rows: dict[tuple[str, str], Floats | Bools] = {}
     for name in measure.outcomes:
         outcome = trial.outcomes[name]
@@ -55,6 +56,11 @@ def encode(
     for row, (_, name, role) in enumerate(measure.components):
         profiles[row] = rows[name, role]
     return profiles
+
+
+@lru_cache(maxsize=1)
+def _equal_weights(n: int) -> Floats:
+    return np.ones(n)
 
 
 def survival(trial: Trial, name: str, measure: Measure) -> FirstEvent:

@@ -84,6 +84,8 @@ def credible(result: Result, trial: Trial) -> Result:
 
     No exact test could go below that chance, so such a p shows only that the SE has collapsed.
     """
+    if result.p_value > 0.01:  # a chance is at most 1
+        return result
     n, treated = len(trial), trial.n_treated
     log_chance = math.lgamma(treated + 1) + math.lgamma(n - treated + 1) - math.lgamma(n + 1)
     if result.p_value < math.exp(log_chance) / 100:
