@@ -5,6 +5,9 @@ import os
 import platform
 import time
 
+# As in a job. Idle threads spin, and their CPU time would be charged to whatever came next.
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+
 from benchmarks import event_driven, memory, methods, replicate, start_up, workflow
 from cwotce.terminal import print_table
 

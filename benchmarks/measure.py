@@ -1,6 +1,7 @@
 """Clocks and gauges."""
 
 import json
+import os
 import shutil
 import subprocess
 import sys
@@ -38,7 +39,8 @@ class Usage(NamedTuple):
 def run_python(folder: Path, *arguments: object) -> Usage:
     """What `python ARGUMENTS` uses, start-up included."""
     command = [sys.executable, "-c", _LAUNCHER, sys.executable, *map(str, arguments)]
-    return Usage(*json.loads(subprocess.check_output(command, cwd=folder)))
+    as_a_user = {k: v for k, v in os.environ.items() if k != "OPENBLAS_NUM_THREADS"}
+    return Usage(*json.loads(subprocess.check_output(command, cwd=folder, env=as_a_user)))
 
 
 def study_from(text: str) -> Study:

@@ -36,8 +36,8 @@ class Pairs:
 def fit(strata: list[Stratum], matrix: Floats) -> tuple[Maximum, Floats]:
     """The root of the score equation, and each patient's influence on each coefficient."""
     members = [np.arange(len(matrix))[stratum.patients] for stratum in strata]
-    patients = np.concatenate(members)  # by stratum, so that a block is a slice
-    z, n = np.ascontiguousarray(matrix[patients].T), len(patients)
+    z = matrix.T.take(np.concatenate(members), axis=1)  # by stratum, so that a block is a slice
+    n = z.shape[1]
     kept = list(_pairs(strata, z)) if n <= KEPT_UP_TO else None
     scores, slopes = sums = np.zeros((2, *z.shape))
 
@@ -52,10 +52,11 @@ def fit(strata: list[Stratum], matrix: Floats) -> tuple[Maximum, Floats]:
         return -float(score @ score), score, slopes @ z.T
 
     found = maximise(evaluate, _start(strata, matrix), CLOSE_ENOUGH)
-    for own in np.split(scores, np.cumsum([len(own) for own in members[:-1]], dtype=int), axis=1):
-        own -= own.mean(axis=1, keepdims=True)
-    influence = np.zeros(matrix.T.shape)
-    influence[:, patients] = found.covariance @ scores
+    influence, first = np.zeros(matrix.T.shape), 0
+    for own in members:
+        within = scores[:, first : first + len(own)]
+        influence[:, own] = found.covariance.dot(within - within.mean(axis=1, keepdims=True))
+        first += len(own)
     return found, influence
 
 
@@ -64,9 +65,10 @@ def _start(strata: list[Stratum], matrix: Floats) -> Floats:
     score = information = np.zeros(1)
     for patients, share, treated, tiers in strata:
         beats, beaten, _ = tally(tiers, treated, pooled=True)
-        centred, weight = matrix[patients] - matrix[patients].mean(axis=0), _weight(share, treated)
-        score = score + weight / 2 * (beats - beaten).dot(centred)
-        information = information + weight / 4 * (centred.T * (beats + beaten)).dot(centred)
+        z, weight = matrix[patients].T.copy(), _weight(share, treated)
+        z -= z.mean(axis=1, keepdims=True)
+        score = score + weight / 2 * z.dot(beats - beaten)
+        information = information + weight / 4 * (z * (beats + beaten)).dot(z.T)
     return np.nan_to_num(inverse(information).dot(score)).clip(-1, 1)
 
 

@@ -92,7 +92,7 @@ def _descend(
                 flat[cells[row, worse]] += 1
         curves, staying = _kaplan_meier(leaving, n - n_treated, n_treated)
 
-        later = np.empty_like(curves)  # the integral that each curve is a factor of, from a step on
+        later = curves  # overwritten by the integral that each is a factor of, from a step on
         ahead = behind = level = 0.0
         for s in range(len(curves) - 1, -1, -1):
             width = starts[s + 1] - starts[s]
@@ -115,22 +115,24 @@ def _descend(
 
 @helper
 def _own_steps(moments: Moments, times: Floats) -> tuple[Floats, Moments]:
-    """The times of these moments, which are few among all, and each moment's place in them.
+    """The times of the events among these moments, and the step on which each moment falls.
 
-    The horizon closes the times. A time's place is the number of marks before its own.
+    The first time opens the steps and the horizon closes them. The events are few among all the
+    times, so each is marked by a bit, and a moment's step comes from the count of marks up to it.
     """
     words, one = len(times) // 64 + 1, np.uint64(1)
     marks, before = np.zeros(words, np.uint64), np.zeros(words + 1, np.int64)
+    marks[0] = one
     for moment in moments:
         word, place = divmod(moment >> one, np.uint64(64))
-        marks[word] |= one << place
+        marks[word] |= (~moment & one) << place
     for w in range(words):
         before[w + 1] = before[w] + popcount(marks[w])
-    starts, steps = np.empty(before[-1] + 1), np.empty_like(moments)
+    starts, steps = np.full(before[-1] + 1, times[0]), np.empty_like(moments)
     for k in range(len(moments)):
         word, place = divmod(moments[k] >> one, np.uint64(64))
-        steps[k] = before[word] + popcount(marks[word] & (one << place) - one)
-        starts[steps[k]] = times[moments[k] >> one]
+        steps[k] = before[word] + popcount(marks[word] << (np.uint64(63) - place)) - 1
+        starts[before[-1] if moments[k] & 1 else steps[k]] = times[moments[k] >> one]
     starts[-1] = times[-1]
     return starts, steps
 

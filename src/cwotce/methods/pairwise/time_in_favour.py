@@ -7,7 +7,9 @@ state k gives ∫ (Sₖ¹ Sₖ₊₁⁰ − Sₖ⁰ Sₖ₊₁¹) dt, and an out
 of death is the difference in restricted mean survival. The SE is the infinitesimal jackknife's.
 """
 
+import math
 from collections.abc import Iterator
+from functools import reduce
 from typing import ClassVar
 
 import numpy as np
@@ -50,12 +52,12 @@ class Options(HorizonOptions):
 def analyze(trial: Trial, options: Options, *, rng: np.random.Generator, alpha: float) -> Result:
     horizon, parts = _parts(trial, options)
     win, loss = sum(p.win for p in parts.values()), sum(p.loss for p in parts.values())
-    influence = np.sum([part.influence for part in parts.values()], axis=0)
+    influence = reduce(np.add, (part.influence for part in parts.values()))
     extras = {"horizon": horizon, "win_time": win, "loss_time": loss}
     for name, part in parts.items():
         extras[f"part_estimate_{name}"] = part.win - part.loss
-        extras[f"part_se_{name}"] = float(np.linalg.norm(part.influence))
-    se, treated_se = (float(np.linalg.norm(x)) for x in (influence, influence * trial.treated))
+        extras[f"part_se_{name}"] = math.sqrt(part.influence.dot(part.influence))
+    se, treated_se = (math.sqrt(x.dot(x)) for x in (influence, influence * trial.treated))
     result = checked(Result.wald(win - loss, se, alpha=alpha, extras=extras), trial.treated)
     if not 1e-6 < treated_se / se < 1 - 1e-12:
         raise MethodFailure("no variance: in one arm nobody had an event, or all fared alike")
@@ -67,7 +69,7 @@ def estimand(sample: Trial, options: Options, pooled_trials: int) -> float:
 
 
 def influence(trial: Trial, options: Options) -> Floats:
-    return np.sum([part.influence for part in _parts(trial, options)[1].values()], axis=0)
+    return reduce(np.add, (part.influence for part in _parts(trial, options)[1].values()))
 
 
 def effects(result: Result, alpha: float) -> Iterator[Effect]:

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cwotce.arrays import Bools, Floats, Ints
-from cwotce.compiled import helper, kernel
+from cwotce.compiled import helper, kernel, summing_helper
 from cwotce.errors import MethodFailure
 
 
@@ -143,17 +143,26 @@ def _maximise(rows: Floats) -> tuple[float, float]:
         return math.inf, 0.0
     beta, low, high, information = 0.0, -50.0, 50.0, 0.0
     for _ in range(200):
-        ratio, score, information = math.exp(beta), treated_events, 0.0
-        for event in range(len(rows)):
-            p = rows[event, 1] * ratio / (rows[event, 0] + rows[event, 1] * ratio)
-            score -= rows[event, 3] * p
-            information += rows[event, 3] * p * (1 - p)
+        expected, information = _moments(rows, math.exp(beta))
+        score = treated_events - expected
         step = score / information
         if abs(step) < 1e-10:
             return beta + step, information
         low, high = (beta, high) if score > 0 else (low, beta)
         beta = beta + step if low < beta + step < high else (low + high) / 2
     return beta, information
+
+
+@summing_helper
+def _moments(rows: Floats, ratio: float) -> tuple[float, float]:
+    """Σp and Σp(1 − p) over the events."""
+    flat, mean, variance = rows.ravel(), 0.0, 0.0
+    for row in range(len(rows)):
+        control, active, events = flat[4 * row], flat[4 * row + 1] * ratio, flat[4 * row + 3]
+        p = active / (control + active)
+        mean += events * p
+        variance += events * p * (1 - p)
+    return mean, variance
 
 
 @kernel
@@ -180,10 +189,11 @@ def _add_influence(
             spared_treated += left * active
             mean_p += p * each
         for event in range(first, last):
-            owner = np.uint64(event_patient[event])
-            spared = spared_treated if treated[owner] else spared_control
-            shares[owner] += unit * (treated[owner] - mean_p + spared * (tied_at[owner] != first))
-            tied_at[owner] = first
+            owner, arm = np.uint64(event_patient[event]), rows[event, 2]
+            shares[owner] += unit * (arm - mean_p)
+            if last > first + 1 and tied_at[owner] != first:
+                shares[owner] += unit * (spared_treated if arm else spared_control)
+                tied_at[owner] = first
         seen[gone[first]] = last
         first = last
     events = np.uint32(0)
