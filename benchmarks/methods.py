@@ -11,15 +11,17 @@ from unittest import mock
 import numpy as np
 
 from benchmarks.measure import Stopwatch, run_r, study_from, time_stages
-from benchmarks.replicate import replicate_ms, usual_task
+from benchmarks.replicate import usual_task
 from cwotce import run_method, trial_to_frame
+from cwotce.engine.runner import run_replicates
 from cwotce.engine.task import Task
 from cwotce.methods.registry import METHODS, info
 from cwotce.study.plan import task_for
 from cwotce.summary.words import BLANK, Shown, number
 
-SIZES = {500: 20, 5_000: 3, 50_000: 1}  # patients an arm, and trials in a round
+SIZES = {500: 20, 5_000: 3, 50_000: 3}  # patients an arm, and trials in a round
 ROUNDS = 5
+WHOLE = 100  # replicates timed beside each method, so that a slow spell falls on both
 R_TRIALS = 5
 R_PACKAGES = {
     "survival": ("cox_ttfe", "wlw", "rmst", "andersen_gill", "lwyy"),
@@ -56,21 +58,19 @@ def _task(method: str, n_per_arm: int) -> Task:
 
 
 def _by_method() -> Shown:
-    watches, in_r = {size: Stopwatch() for size in SIZES}, _r_ms()
-    tasks = [
-        (_task(name, size), size)
-        for name in METHODS
-        for size in list(SIZES)[: 2 if info(name).quadratic else None]
-    ]
-    for _ in range(ROUNDS):
-        for task, size in tasks:
-            time_stages(task, SIZES[size], watches[size])
-    rows = []
-    for name in ("generation", *METHODS):
-        times = [watch.ms(name) for watch in watches.values() if name in watch.seconds]
+    in_r, rows = _r_ms(), []
+    for name in METHODS:
+        sizes = list(SIZES)[: 2 if info(name).quadratic else None]
+        watches, whole = {size: Stopwatch() for size in sizes}, Stopwatch()
+        for _ in range(ROUNDS):
+            whole.call(name, run_replicates, usual_task(), 0, WHOLE)
+            for size, watch in watches.items():
+                time_stages(_task(name, size), SIZES[size], watch)
+        times = [watch.ms(name) for watch in watches.values()]
+        share = times[0] / whole.ms(name) * WHOLE
         steps = [*(number(large / small) for small, large in pairwise(times)), BLANK][:2]
         r = [number(in_r[name]), f"{in_r[name] / times[0]:,.0f}"] if name in in_r else [BLANK] * 2
-        rows.append([name, number(times[0], 2), number(times[0] / replicate_ms(), 2), *steps, *r])
+        rows.append([name, number(times[0], 2), number(share, 2), *steps, *r])
     caption = (
         "Median ms for a trial of 500 an arm; that in whole replicates; its growth to 5,000 and on "
         f"to 50,000 an arm; and R's ms, whose estimates agreed on {R_TRIALS} trials."

@@ -100,9 +100,10 @@ def events_of(
         columns.append((part.times, part.patient, each))
     times, patient, each = map(np.concatenate, zip(*columns, strict=True))
     order = order_of(times)
-    if not each.all():
+    if not (each == 1).all():
         order = order[each[order] > 0]
-    return Events(times[order], patient[order], each[order], ending)
+        each = each[order]
+    return Events(times[order], patient[order], each, ending)
 
 
 class MeanCount:

@@ -172,8 +172,7 @@ def _add_influence(
 ) -> None:  # fmt: skip
     """Add ∫(x − p) dM over the information (Therneau and Grambsch 2000, section 7.2)."""
     ratio, unit, n, m = math.exp(beta), 1 / information, len(treated), len(event_time)
-    owed = np.zeros((m + 1, 2))  # ∫(x − p) e^{βx} dΛ in each arm, over the first so many events
-    seen = np.zeros(n + 1, np.uint32)  # the events up to each exit, or 0 if none since the last
+    owed = np.zeros((n + 1, 2))  # what ∫(x − p) e^{βx} dΛ gains in each arm before each exit
     tied_at, first = np.full(n, -1, np.int32), 0
     while first < m:
         last = _end_of_tie(event_time, first)
@@ -183,8 +182,8 @@ def _add_influence(
             hazard = 1 / (rows[event, 0] + rows[event, 1] * ratio)
             p, left = rows[event, 1] * ratio * hazard, efron * each * (event - first)
             control, active = -p * hazard, (1 - p) * ratio * hazard
-            owed[event + 1, 0] = owed[event, 0] + control
-            owed[event + 1, 1] = owed[event, 1] + active
+            owed[gone[event], 0] += control
+            owed[gone[event], 1] += active
             spared_control += left * control
             spared_treated += left * active
             mean_p += p * each
@@ -194,9 +193,8 @@ def _add_influence(
             if last > first + 1 and tied_at[owner] != first:
                 shares[owner] += unit * (spared_treated if arm else spared_control)
                 tied_at[owner] = first
-        seen[gone[first]] = last
         first = last
-    events = np.uint32(0)
+    control = active = 0.0
     for position, patient in enumerate(exit_order.view(np.uint64)):
-        events = max(events, seen[np.uint64(position)])
-        shares[patient] -= unit * owed[events, np.uint8(treated[patient])]
+        control, active = control + owed[position, 0], active + owed[position, 1]
+        shares[patient] -= unit * (active if treated[patient] else control)
