@@ -33,13 +33,18 @@ def compare_states(processes: list[Recurrent], treated: Bools, horizon: float) -
     pieces = [times for process in processes for times in (process.end, process.times)]
     joined = np.minimum(np.concatenate([*pieces, [horizon]]), horizon)
     times, moments = _moments(joined, order_of(joined))
-    reached = np.full(len(treated), 2 * len(times) - 1, np.uint32)
+    never = 2 * len(times) - 1
+    reached = np.full(len(treated), never, np.uint32)
     parts, start = [], 0
     for process in processes:
         middle = start + len(treated)
         stop = middle + len(process.times)
         left, entered, start = moments[start:middle], moments[middle:stop], stop
-        parts.append(Part(*_descend(reached, process.offsets, entered, left, times, treated)))
+        # First, in order of time, those who leave in any case; then the rest by falling count.
+        anyway = np.minimum(reached, left + 1)
+        queue = order_of(np.where(anyway < never, anyway, never * (1 + 1 / (1 + process.counts))))
+        history = process.offsets, entered, left
+        parts.append(Part(*_descend(queue, reached, *history, times, treated)))
     return parts
 
 
@@ -56,40 +61,41 @@ def _moments(times: Floats, order: Ints) -> tuple[Floats, Moments]:
 
 @kernel
 def _descend(
-    reached: Moments, offsets: Ints, entered: Moments, left: Moments, times: Floats, treated: Bools
-) -> tuple[float, float, Floats]:
+    queue: Ints, reached: Moments, offsets: Ints, entered: Moments, left: Moments, times: Floats,
+    treated: Bools,
+) -> tuple[float, float, Floats]:  # fmt: skip
     """Go through one outcome's states, from its highest count down to 1.
 
     `reached` has, and keeps up to date, the moment at which each patient reached the state or a
-    worse one, or else was censored for one of them.
+    worse one, or else was censored for one of them. Only the front of the `queue` is looked at.
+    The rest get to the horizon below the state, and have one influence an arm.
     """
     n, win, loss, never = len(treated), 0.0, 0.0, 2 * len(times) - 1
-    n_treated = most = 0
+    n_treated = most = front = 0
     for i in range(n):
         n_treated += treated[i]
         for event in range(offsets[i] + most, offsets[i + 1]):
             most += entered[event] >> 1 < len(times) - 1
-    # Those who get to the horizon below a state have one influence an arm, and are not listed.
-    influence, unlisted = np.zeros(n), np.zeros(2)
-    listed, ladder = np.empty(n, np.uint32), np.empty((n, 2), np.uint32)
+    arm, first, counts = treated[queue], offsets[queue], offsets[queue + 1] - offsets[queue]
+    so_far, censored = reached[queue], left[queue] + np.uint32(1)
+    ladder, excess, at_the_back = np.empty((n, 2), np.uint32), np.zeros(n), np.zeros(2)
     for count in range(most, 0, -1):
-        size = np.uint64(0)
-        for i in range(n):
-            nth = offsets[i] + count - 1
-            own = entered[np.uint64(nth)] if nth < offsets[i + 1] else left[i] + 1
-            listed[size], ladder[size, 1] = i, reached[i]
-            ladder[size, 0] = reached[i] = min(reached[i], own)
-            size += np.uint64(reached[i] != never)
-        starts, steps = _own_steps(ladder[:size].ravel(), times)
+        while front < n and (counts[front] >= count or min(so_far[front], censored[front]) < never):
+            front += 1
+        for k in range(front):
+            own = entered[first[k] + count - 1] if counts[k] >= count else censored[k]
+            ladder[k, 1] = so_far[k]
+            ladder[k, 0] = so_far[k] = min(so_far[k], own)
+        starts, steps = _own_steps(ladder[:front].ravel(), times)
 
         # The curves are this state's in control and treated, then the next worse state's.
         leaving = np.zeros((len(starts) - 1, 2, 4), np.int32)
         flat, cells = leaving.ravel(), steps.reshape(-1, 2)
-        for row in range(len(cells)):
+        for k in range(front):
             for worse in range(2):
-                censored, curve = ladder[row, worse] & 1, 2 * worse + treated[listed[row]]
-                cells[row, worse] = 8 * cells[row, worse] + 4 * censored + curve
-                flat[cells[row, worse]] += 1
+                cell = 8 * cells[k, worse] + 4 * (ladder[k, worse] & 1) + 2 * worse + arm[k]
+                cells[k, worse] = cell
+                flat[cells[k, worse]] += 1
         curves, staying = _kaplan_meier(leaving, n - n_treated, n_treated)
 
         later = curves  # overwritten by the integral that each is a factor of, from a step on
@@ -104,12 +110,14 @@ def _descend(
         win, loss = win + ahead - level, loss + behind - level
         by_cell = _jackknife(leaving, staying, later).ravel()
         control, active = by_cell[-4] + by_cell[-2], by_cell[-3] + by_cell[-1]
-        unlisted[0], unlisted[1] = unlisted[0] + control, unlisted[1] + active
-        for row in range(len(cells)):
-            own_part = by_cell[cells[row, 0]] + by_cell[cells[row, 1]]
-            influence[listed[row]] += own_part - (active if treated[listed[row]] else control)
-    for i in range(n):
-        influence[i] += unlisted[int(treated[i])]
+        at_the_back[0] += control
+        at_the_back[1] += active
+        for k in range(front):
+            own_part = by_cell[cells[k, 0]] + by_cell[cells[k, 1]]
+            excess[k] += own_part - (active if arm[k] else control)
+    influence = np.empty(n)
+    for k, patient in enumerate(queue):
+        influence[patient], reached[patient] = at_the_back[int(arm[k])] + excess[k], so_far[k]
     return win, loss, influence
 
 
