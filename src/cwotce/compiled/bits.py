@@ -1,4 +1,4 @@
-"""Counting bits in a kernel."""
+"""Counting bits in any file's kernels. Editing this file does not renew their cache."""
 
 from typing import Any
 

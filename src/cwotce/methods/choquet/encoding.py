@@ -111,9 +111,8 @@ def _block(
         if encoding.last_event == "ecdf":
             recency = scales.ecdf(recency, order_of(recency), weights, False)
     if encoding.scale == "minmax":
-        return 1 - scales.min_max(burden, np.zeros(len(burden), np.bool_), pooled_trials)[
-            0
-        ], recency
+        scaled, _ = scales.min_max(burden, np.zeros(len(burden), np.bool_), pooled_trials)
+        return 1 - scaled, recency
     return scales.two_part_rank(burden, order_of(burden), events.offsets, weights), recency
 
 

@@ -17,7 +17,7 @@ from cwotce.methods.survival.newton import Maximum, inverse, maximise
 
 # Up to this many patients, the verdicts (under 20 MB) are kept from one Newton step to the next.
 KEPT_UP_TO = 5000
-# The last step is then under 1e-6, and so is the error in the SE, which is from before it.
+# The last step is then about 1e-6 at most. The estimate takes it, but the SE is from before it.
 CLOSE_ENOUGH = 1e-13
 
 

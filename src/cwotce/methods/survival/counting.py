@@ -56,9 +56,8 @@ class Events(NamedTuple):
     def stratum(self) -> Stratum:
         """As Cox's model sees them: an event does not end the time at risk."""
         time, order = self.ending.time, self.ending.order
-        return Stratum(
-            time, order, self.times, self.patient, first_at_risk(time[order], self.times)
-        )
+        gone = first_at_risk(time[order], self.times)
+        return Stratum(time, order, self.times, self.patient, gone)
 
 
 def observation(trial: Trial, names: Sequence[str]) -> FirstEvent:
