@@ -10,8 +10,10 @@ from cwotce.engine.decision import DecisionKeys, Rule
 from cwotce.errors import MethodFailure
 from cwotce.methods.analysis import NUMBER_COLUMNS
 from cwotce.methods.result import Result
+from cwotce.methods.survival.adjustment import design_of
 from cwotce.methods.survival.counting import observation
-from cwotce.methods.survival.partial_likelihood import first_events, fit
+from cwotce.methods.survival.cox import CoxModel
+from cwotce.methods.survival.partial_likelihood import first_events
 from cwotce.study.models import Study
 from cwotce.summary.words import listed, p_value
 from cwotce.trial.outcomes import FirstEvent, Recurrent
@@ -72,7 +74,8 @@ def censoring_difference(trial: Trial, outcomes: list[str]) -> str | None:
     counts = [int(lost[arm].sum()) for arm in (~trial.treated, trial.treated)]
     try:
         stratum = first_events(ending.time, lost, ending.order)
-        p = Result.wald(*fit(trial.treated, [stratum], robust=False)).p_value
+        fit = CoxModel(design_of(trial), [stratum], robust=False).fit(influence=False)
+        p = Result.wald(fit.estimate, fit.se).p_value
     except MethodFailure:  # every loss is in one arm
         if not any(counts):
             return None

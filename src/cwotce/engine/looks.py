@@ -43,12 +43,19 @@ def _interim_trials(
     trial: Trial, rule: Rule, count: int, counted: Sequence[str]
 ) -> Iterator[tuple[int, Trial]]:
     for look, share in enumerate(rule.looks.shares[:-1] if rule.looks else (), start=1):
-        date = date_of(event_dates(trial, counted), math.ceil(round(share * count, 6)))
+        date = date_of(_event_dates(trial, counted), math.ceil(round(share * count, 6)))
         if date is None:
             return
         if (key := ("as of", date)) not in trial.shared:  # one cut serves every method
             trial.shared[key] = trial.as_of(date)
         yield look, trial.shared[key]
+
+
+def _event_dates(trial: Trial, counted: Sequence[str]) -> Floats:
+    key = ("event dates", *counted)
+    if key not in trial.shared:
+        trial.shared[key] = event_dates(trial, counted)
+    return trial.shared[key]
 
 
 def _is_futile(rule: Rule, look: int, p_value: Floats, lean: Floats) -> bool:

@@ -40,7 +40,7 @@ def zip_plot(results: StudyResults, scenarios: list[str]) -> Figure:
         for shown, color in ((covers, own), (~covers, "black")):
             style.segments(axes, places[shown], low[shown], high[shown], color=color, lw=0.4)
         nominal = np.unique(places.round()) + 0.44 - 0.88 * (1 - results.study.alpha)
-        style.segments(axes, nominal, np.full(len(nominal), -1.6), 1.6, color=style.GREY, lw=0.3)
+        style.segments(axes, nominal, -1.6, 1.6, color=style.GREY, lw=0.3)
         axes.axvline(0, color="white", linewidth=0.6)
         axes.set(xlim=(-1.6, 1.6), title=style.wrapped(results.labels[method], 80 // across - 1))
         style.label_rows(axes, scenarios)

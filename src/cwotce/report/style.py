@@ -100,8 +100,9 @@ def label_rows(axes: Axes, names: list[str]) -> None:
 
 def segments(axes: Axes, rows: ArrayLike, left: ArrayLike, right: ArrayLike, **look: Any) -> None:
     """What `hlines` draws, as one broken line, which is many times quicker to save."""
-    x = np.column_stack(np.broadcast_arrays(left, right, np.nan)).ravel()
-    axes.plot(x, np.repeat(rows, 3), solid_capstyle="butt", **look)
+    y, left, right, gap = np.broadcast_arrays(rows, left, right, np.nan)
+    x = np.column_stack((left, right, gap)).ravel()
+    axes.plot(x, y.repeat(3), solid_capstyle="butt", **look)
 
 
 def shade_rows(axes: Axes, count: int) -> None:

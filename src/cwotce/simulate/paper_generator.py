@@ -34,13 +34,13 @@ class PaperGenerator:
         )
         self._dropout = np.where(self._treated, treated, control)
         self._closure = self._calendar.planned_follow_up(None)
-        self._biomarker_mean = np.where(self._treated, float(mechanism.biomarker_shift), 0.0)
+        self._biomarker_mean = float(mechanism.biomarker_shift) * self._treated
 
     def draw(self, rng: np.random.Generator) -> Trial:
         mechanism, n = self.mechanism, len(self._treated)
         frailty = self._frailty(rng)
         biomarker = rng.standard_normal(n)
-        _shift(biomarker, self._biomarker_mean, float(mechanism.biomarker_frailty), frailty)
+        biomarker += self._biomarker_mean - mechanism.biomarker_frailty * np.log(frailty)
         clocks = rng.standard_exponential((3, n))
 
         entry = self._calendar.entry(rng)
@@ -80,12 +80,6 @@ class PaperGenerator:
         if theta <= NEGLIGIBLE_THETA:
             return np.ones(n)
         return np.maximum(rng.gamma(1 / theta, theta, n), 1e-300)  # a large θ can underflow to 0
-
-
-@kernel
-def _shift(biomarker: Floats, mean: Floats, slope: float, frailty: Floats) -> None:
-    for i in range(len(biomarker)):
-        biomarker[i] += mean[i] - slope * math.log(frailty[i])
 
 
 @helper

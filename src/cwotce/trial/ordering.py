@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 from cwotce.arrays import Floats, Ints
 from cwotce.compiled import helper, kernel
 
-# Unsigned indices spare numba its check for negative ones.
+# A rounded time in the upper 32 bits, and its index in the lower. Being unsigned, they spare numba
+# its check for negative indices.
 Items = NDArray[np.uint64]
 
 FEWEST = 300  # with fewer, there is nothing to gain
@@ -45,7 +46,7 @@ def _radix_sort(times: Floats, order: Ints) -> bool:
 
     bits = min(int(math.log2(n)) // 2 + 4, 13)
     scale, items = ((1 << 2 * bits) - 1) / (high - low), np.empty(n, np.uint64)
-    for i in range(len(items)):  # the rounded time above, and the index below
+    for i in range(len(items)):
         items[i] = np.int64((times[earlier[i]] - low) * scale) << 32 | earlier[i]
     _sort_by_digits(items, bits)
     return _mend(items, times, order)

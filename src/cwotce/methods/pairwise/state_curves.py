@@ -140,6 +140,7 @@ def _own_steps(moments: Moments, times: Floats) -> tuple[Floats, Moments]:
     for k in range(len(moments)):
         word, place = divmod(moments[k] >> one, np.uint64(64))
         steps[k] = before[word] + popcount(marks[word] << (np.uint64(63) - place)) - 1
+        # A censoring starts no step, so its time goes to the horizon's place, which is set below.
         starts[before[-1] if moments[k] & 1 else steps[k]] = times[moments[k] >> one]
     starts[-1] = times[-1]
     return starts, steps

@@ -32,16 +32,7 @@ class Stratum(NamedTuple):
 
 def first_events(time: Floats, happened: Bools, order: Ints) -> Stratum:
     """A stratum in which a patient leaves at their event."""
-    n = len(time)
-    times, patients, gone = np.empty(n), np.empty(n, np.int64), np.empty(n, np.int64)
-    count = _list_events(time, happened, order, times, patients, gone)
-    return Stratum(time, order, times[:count], patients[:count], gone[:count])
-
-
-def fit(treated: Bools, strata: Sequence[Stratum], *, robust: bool) -> tuple[float, float]:
-    """The log hazard ratio common to all strata, and its SE, clustered by patient if `robust`."""
-    beta, information, shares = fit_arm(treated, strata, efron=True, influence=robust)
-    return beta, math.sqrt(shares @ shares) if robust else information**-0.5
+    return Stratum(time, order, *_list_events(time, happened, order))
 
 
 def fit_arm(
@@ -71,16 +62,16 @@ def solve(rows: Floats) -> tuple[float, float]:
 
 
 @kernel
-def _list_events(
-    time: Floats, happened: Bools, order: Ints, times: Floats, patients: Ints, gone: Ints
-) -> int:
+def _list_events(time: Floats, happened: Bools, order: Ints) -> tuple[Floats, Ints, Ints]:
     """Every patient is written and only an event is kept, so there is no branch to guess wrong."""
+    n = len(time)
+    times, patients, gone = np.empty(n), np.empty(n, np.int64), np.empty(n, np.int64)
     count, earlier, previous = np.uint64(0), 0, -math.inf
     for position, patient in enumerate(order.view(np.uint64)):
         earlier, previous = earlier if time[patient] == previous else position, time[patient]
         times[count], patients[count], gone[count] = previous, patient, earlier
         count += np.uint64(happened[patient])
-    return int(count)
+    return times[:count], patients[:count], gone[:count]
 
 
 @helper
