@@ -6,17 +6,21 @@ import sys
 
 import pytest
 
-KERNEL = """
-import os, resource, signal, sys
-from cwotce.compiled import helper, kernel
+HELPER = """
+from cwotce.compiled import helper
 
 @helper
 def half(x):
     return x / 2
+"""
+KERNEL = """
+import os, resource, signal, sys
+from cwotce.compiled import kernel
+from halves import half
 
 @kernel
 def quarter(x):
-    return half(half(x))
+    return [half(half(x)) for _ in range(1)][0]
 
 assert "numba" not in sys.modules
 if "QUOTA" in os.environ:
@@ -30,6 +34,7 @@ print(sum(quarter.built.stats.cache_hits.values()))
 @pytest.fixture
 def start(tmp_path):
     (tmp_path / "kernel.py").write_text(KERNEL)
+    (tmp_path / "halves.py").write_text(HELPER)
 
     def start(**environment):
         given = {"CWOTCE_CACHE_DIR": tmp_path / "cache"} | environment
@@ -58,6 +63,12 @@ def test_a_cache_that_cannot_be_written_falls_back_to_the_temporary_folder(start
     (tmp_path / "file").touch()
     assert not was_cached(start(CWOTCE_CACHE_DIR=tmp_path / "file" / "cache", TMPDIR=tmp_path))
     assert list(tmp_path.glob("cwotce-cache-*/**/*.nbc"))
+
+
+def test_editing_a_helper_in_another_file_renews_the_cache(start, tmp_path):
+    assert [was_cached(start()), was_cached(start())] == [False, True]
+    (tmp_path / "halves.py").write_text(HELPER.replace("/ 2", "* 0.5"))
+    assert not was_cached(start())
 
 
 def test_under_a_quota_kernels_stay_in_memory(start, tmp_path):

@@ -98,7 +98,7 @@ def test_each_kernel_has_one_signature():
         name: len(value.built.signatures)
         for module in modules
         for name, value in vars(module).items()
-        if isinstance(value, Deferred) and getattr(value.built, "targetoptions", {}).get("nogil")
+        if isinstance(value, Deferred) and "built" in vars(value)
     }
     assert len(counts) > 15
     assert {name for name, count in counts.items() if count > 1} == set()

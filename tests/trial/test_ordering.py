@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from cwotce.trial.ordering import FEWEST, order_of
+from cwotce.trial.ordering import order_of
 
 SHAPES = {
     "even": lambda u: u,
@@ -17,7 +17,7 @@ SHAPES = {
     "negative": lambda u: u - 0.5,
     "all equal": np.ones_like,
     "infinite": lambda u: np.append(u, np.inf),
-    "missing": lambda u: np.insert(u, 5, np.nan),
+    "missing": lambda u: np.insert(u, len(u) // 2, np.nan),
     "integers": lambda u: (1000 * u).astype(int),
     "strided": lambda u: np.repeat(u, 2)[::2],
 }
@@ -25,7 +25,7 @@ SHAPES = {
 
 @pytest.mark.parametrize("shape", SHAPES)
 def test_it_sorts_as_numpy_does(shape):
-    for n in (FEWEST, 4097, 70_000):
+    for n in (1, 2, 30, 300, 4097, 70_000):
         times = SHAPES[shape](np.random.default_rng(n).random(n))
         order = order_of(times)
         np.testing.assert_array_equal(times[order], np.sort(times))

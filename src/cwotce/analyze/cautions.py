@@ -13,7 +13,6 @@ from cwotce.methods.result import Result
 from cwotce.methods.survival.adjustment import design_of
 from cwotce.methods.survival.counting import observation
 from cwotce.methods.survival.cox import CoxModel
-from cwotce.methods.survival.partial_likelihood import first_events
 from cwotce.study.models import Study
 from cwotce.summary.words import listed, p_value
 from cwotce.trial.outcomes import FirstEvent, Recurrent
@@ -73,8 +72,8 @@ def censoring_difference(trial: Trial, outcomes: list[str]) -> str | None:
     lost = ~ending.happened & (ending.time < trial.horizon)
     counts = [int(lost[arm].sum()) for arm in (~trial.treated, trial.treated)]
     try:
-        stratum = first_events(ending.time, lost, ending.order)
-        fit = CoxModel(design_of(trial), [stratum], robust=False).fit(influence=False)
+        leaving = FirstEvent(ending.time, lost)
+        fit = CoxModel(design_of(trial), [leaving], robust=False).fit(influence=False)
         p = Result.wald(fit.estimate, fit.se).p_value
     except MethodFailure:  # every loss is in one arm
         if not any(counts):

@@ -1,67 +1,100 @@
 """Compile hot loops with numba, which is not even imported until the first of them is called.
 
-A kernel may call only helpers in its own file, because only that file's text keys its cache.
+A call from Python costs as much as a loop over a thousand patients, so a kernel may call others,
+from any file. The text of all their files keys its cache.
 """
 
 import hashlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cached_property, update_wrapper
 from operator import attrgetter
 from pathlib import Path
+from types import CodeType
 from typing import Any, TypeVar, cast
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 class Deferred:
-    """Stands for what `build` returns, to Python and to numba. It can also wrap an intrinsic."""
+    """Stands for a function that is not compiled yet, both to Python and to numba."""
 
-    def __init__(self, build: Callable[[], Any]) -> None:
-        self._build = build
+    def __init__(self, function: Callable[..., Any], **flags: Any) -> None:
+        update_wrapper(self, function)
+        self._function, self._flags = function, flags
+        # Read now, since the file may be edited before the first call.
+        self._source = hashlib.sha256(Path(function.__code__.co_filename).read_bytes()).digest()
 
     @cached_property
     def built(self) -> Any:
-        return self._build()
+        """What Python calls."""
+        from cwotce.compiled.cache import cache_for
+
+        dispatcher, sources = self._jit(nogil=True), b"".join(sorted(set(self._sources())))
+        dispatcher._cache = cache_for(self._function, hashlib.sha256(sources).hexdigest()[:16])
+        return dispatcher
 
     __call__: Any = property(attrgetter("built"))  # a method would cost as much as a small kernel
+
+    @cached_property
+    def linked(self) -> Any:
+        """What kernels call. It is cached as part of them, so it may have many signatures."""
+        return self._jit(no_cpython_wrapper=True, no_cfunc_wrapper=True)
 
     @property
     def _numba_type_(self) -> Any:
         """How numba asks the type of a global name that a kernel uses."""
         from numba.core.registry import cpu_target
 
-        built = self.built
+        linked = self.linked
         cpu_target.typing_context.refresh()
-        return cpu_target.typing_context.resolve_value_type(built)
+        return cpu_target.typing_context.resolve_value_type(linked)
+
+    def _jit(self, **flags: Any) -> Any:
+        import numba
+
+        return numba.njit(error_model="numpy", **flags, **self._flags)(self._function)
+
+    def _sources(self) -> Iterator[bytes]:
+        yield self._source
+        for name in _names(self._function.__code__):
+            if isinstance(called := self._function.__globals__.get(name), Deferred):
+                yield from called._sources()
+
+
+def _names(code: CodeType) -> Iterator[str]:
+    """The global names and attributes that it uses, in its comprehensions too."""
+    yield from code.co_names
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from _names(constant)
+
+
+class _Intrinsic(Deferred):
+    @cached_property
+    def linked(self) -> Any:
+        from numba.extending import intrinsic
+
+        return intrinsic(self._function())
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function that Python calls. Division by zero follows numpy, not Python."""
-    # Read now, since the file may be edited before the first call.
-    source = hashlib.sha256(Path(function.__code__.co_filename).read_bytes()).hexdigest()[:16]
+    """Compile a function for Python and for other kernels, which must import it by its own name.
 
-    def build() -> Any:
-        from cwotce.compiled.cache import cache_for
-
-        dispatcher = _jit(function, nogil=True)
-        dispatcher._cache = cache_for(function, source)
-        return dispatcher
-
-    return cast(Function, update_wrapper(Deferred(build), function))
+    Division by zero follows numpy, not Python.
+    """
+    return cast(Function, Deferred(function))
 
 
 def helper(function: Function) -> Function:
-    """Compile a function that only kernels call. Its code is cached as part of theirs."""
-    return cast(Function, update_wrapper(Deferred(lambda: _jit(function)), function))
+    """Compile a function that only kernels call."""
+    return cast(Function, Deferred(function))
 
 
 def summing_helper(function: Function) -> Function:
     """A helper that may add floats in any order, without which a sum cannot be vectorised."""
-    built = Deferred(lambda: _jit(function, fastmath={"reassoc", "contract"}))
-    return cast(Function, update_wrapper(built, function))
+    return cast(Function, Deferred(function, fastmath={"reassoc", "contract"}))
 
 
-def _jit(function: Callable[..., Any], **flags: Any) -> Any:
-    import numba
-
-    return numba.njit(error_model="numpy", **flags)(function)
+def intrinsic(definition: Callable[[], Any]) -> Any:
+    """A helper written in machine instructions. `definition()` gives what numba's own takes."""
+    return _Intrinsic(definition)

@@ -22,7 +22,8 @@ def digest(content: Any) -> str:
 
 def fingerprints(task: Task) -> dict[str, str]:
     """For each method, a digest of the scenario, of the method, and of the code that they run."""
-    return _by_method(task, code_digest("cwotce.engine.runner", ("run_replicates",)), "analyze")
+    code = code_digest("cwotce.engine.runner", ("run_replicates",))
+    return _by_method(task, code, "analyze", "analyze_stack")
 
 
 def truth_keys(task: Task, samplings: dict[str, Sampling]) -> dict[str, str]:

@@ -13,11 +13,11 @@ import numpy as np
 from cwotce.arrays import Floats, Ints
 from cwotce.engine.task import Task
 from cwotce.methods.analysis import NUMBER_COLUMNS
-from cwotce.methods.result import Result
 from cwotce.trial.record import Trial
+from cwotce.trial.stack import Stack
 
-BLOCK_TRIALS = 32
-BLOCK_SIZE = 80_000  # patients and recurrent events
+BLOCK_TRIALS = 64
+BLOCK_SIZE = 250_000  # patients and recurrent events
 
 _numbers_of = attrgetter(*NUMBER_COLUMNS)
 
@@ -68,26 +68,22 @@ def run_replicates(task: Task, start: int, stop: int, n_jobs: int = 1) -> Replic
     for block in _blocks(task.trials(start, stop)):
         rows = slice(rows.stop, rows.stop + len(block))
         replicates = range(start, stop)[rows]
+        stack = Stack(block) if task.is_stackable else None
         for column, analyse in enumerate(methods):
-            results, seconds[rows, column] = _timed(map(analyse, block, replicates))
+            began = perf_counter()
+            results = analyse.of_stack(stack, replicates) if stack else None
+            results = results or list(map(analyse, block, replicates))
+            seconds[rows, column] = (perf_counter() - began) / len(block)
             standard[rows, column] = list(map(_numbers_of, results))
-            for name in {name for result in results for name in result.extras}:
-                extras[name][rows, column] = [r.extras.get(name, math.nan) for r in results]
+            each = [result.extras for result in results]
+            for name in set[str]().union(*each):
+                extras[name][rows, column] = [own.get(name, math.nan) for own in each]
             for replicate, result in zip(replicates, results, strict=True):
                 if result.error is not None:
                     errors[replicate, column] = result.error
     numbers = dict(zip(NUMBER_COLUMNS, np.moveaxis(standard, 2, 0), strict=True))
     numbers |= dict(sorted(extras.items()))
     return Replicates(start, numbers, dict(sorted(errors.items())), seconds)
-
-
-def _timed(pending: Iterator[Result]) -> tuple[list[Result], Floats]:
-    """The results, and the seconds that each took."""
-    results, clock = [], [perf_counter()]
-    for result in pending:
-        results.append(result)
-        clock.append(perf_counter())
-    return results, np.diff(clock)
 
 
 def _blocks(trials: Iterator[Trial]) -> Iterator[list[Trial]]:

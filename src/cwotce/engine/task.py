@@ -15,9 +15,7 @@ from cwotce.simulate.generator import TrialGenerator
 from cwotce.simulate.mechanism import Mechanism
 from cwotce.simulate.streams import DATA, Stream
 from cwotce.trial.record import Trial
-
-# Moving a stream takes time. A method that draws without declaring it fails at once on this.
-_NO_RNG: Any = None
+from cwotce.trial.stack import Stack
 
 
 class Task(NamedTuple):
@@ -51,22 +49,44 @@ class Task(NamedTuple):
     def stream(self, method_id: str) -> Stream:
         return Stream(self.seed, self.scenario, ("method", method_id))
 
-    def analyser(self, method_id: str) -> Callable[[Trial, int], Result]:
-        """One method's result, given a replicate's trial and its number."""
-        method, options = self.methods[method_id]
-        analysis, stream = Analysis(method, options, self.search_path), self.stream(method_id)
-        rng_at = stream.fresh if analysis.is_external else stream.at
-        keys = DecisionKeys.model_validate(self.stopping or {})
-        rule, target = Rule.of(self.alpha, keys, method_id, method), self.mechanism.get("events")
+    def analyser(self, method_id: str) -> "Analyser":
+        return Analyser(self, method_id)
 
-        def analyse(trial: Trial, replicate: int) -> Result:
-            rng = rng_at(replicate) if analysis.info.draws else _NO_RNG
-            if target is None:
-                return analysis(trial, rng, self.alpha)
-            once = partial(analysis, rng=rng, alpha=self.alpha)
-            return monitor(trial, once, rule, target["count"], target["of"])
+    @property
+    def is_stackable(self) -> bool:
+        """Whether all its trials have the same arms and outcomes, as a `Stack` needs."""
+        return not (self.mechanism.get("events") or self.mechanism.get("generator"))
 
-        return analyse
+
+class Analyser:
+    """One method on one scenario's trials, each with the random numbers of its replicate."""
+
+    def __init__(self, task: Task, method_id: str) -> None:
+        method, options = task.methods[method_id]
+        self._analysis = analysis = Analysis(method, options, task.search_path)
+        self._rng_at: Callable[[int], Any] = _no_rng
+        if analysis.info.draws:
+            stream = task.stream(method_id)
+            self._rng_at = stream.fresh if analysis.is_external else stream.at
+        keys = DecisionKeys.model_validate(task.stopping or {})
+        self._rule = Rule.of(task.alpha, keys, method_id, method)
+        self._target = task.mechanism.get("events")
+
+    def __call__(self, trial: Trial, replicate: int) -> Result:
+        analysis, rule, target = self._analysis, self._rule, self._target
+        rng = self._rng_at(replicate)
+        if target is None:
+            return analysis(trial, rng, rule.alpha)
+        once = partial(analysis, rng=rng, alpha=rule.alpha)
+        return monitor(trial, once, rule, target["count"], target["of"])
+
+    def of_stack(self, stack: Stack, replicates: range) -> list[Result] | None:
+        """The same results sooner, if the method has a way."""
+        return self._analysis.of_stack(stack, map(self._rng_at, replicates), self._rule.alpha)
+
+
+def _no_rng(replicate: int) -> None:
+    """Moving a stream takes time. A method that draws without declaring it fails at once."""
 
 
 @cache

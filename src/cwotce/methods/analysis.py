@@ -4,7 +4,7 @@ import copy
 import inspect
 import math
 import sys
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import BrokenExecutor
 from functools import partial
 from pickle import UnpicklingError
@@ -19,6 +19,7 @@ from cwotce.methods.effects import Effect, main_effect
 from cwotce.methods.result import Result
 from cwotce.trial.outcomes import Kinds
 from cwotce.trial.record import Trial
+from cwotce.trial.stack import Stack
 
 NUMBER_COLUMNS = ("estimate", "se", "ci_low", "ci_high", "p_value")
 RESULT_COLUMNS = (*NUMBER_COLUMNS, "converged", "error")
@@ -63,6 +64,21 @@ class Analysis:
         except (Exception, SystemExit) as error:
             self._refuse_machine_fault(error)
             return Result(error=f"{type(error).__name__}: {error}"[:500])
+
+    def of_stack(
+        self, stack: Stack, rngs: Iterable[np.random.Generator], alpha: float
+    ) -> list[Result] | None:
+        """The very results that each trial would give alone, or None if they must be asked alone.
+
+        One failure is enough for that. Each generator is good only until the next is taken.
+        """
+        if (analyze_stack := self._hook("analyze_stack")) is None:
+            return None
+        try:
+            return analyze_stack(stack, self._options, rngs=rngs, alpha=alpha)
+        except Exception as error:
+            self._refuse_machine_fault(error)
+            return None
 
     def estimand(self, sample: Trial, pooled_trials: int, rng: np.random.Generator) -> float:
         """The estimate in a sample as large as `pooled_trials` trials, or NaN if there is none."""

@@ -34,13 +34,12 @@ class PaperGenerator:
         )
         self._dropout = np.where(self._treated, treated, control)
         self._closure = self._calendar.planned_follow_up(None)
-        self._biomarker_mean = float(mechanism.biomarker_shift) * self._treated
+        self._biomarker_mean = np.where(self._treated, float(mechanism.biomarker_shift), 0.0)
 
     def draw(self, rng: np.random.Generator) -> Trial:
         mechanism, n = self.mechanism, len(self._treated)
         frailty = self._frailty(rng)
         biomarker = rng.standard_normal(n)
-        biomarker += self._biomarker_mean - mechanism.biomarker_frailty * np.log(frailty)
         clocks = rng.standard_exponential((3, n))
 
         entry = self._calendar.entry(rng)
@@ -57,6 +56,8 @@ class PaperGenerator:
             self._treated, risk, clocks, closure, dropout,
             self._death, self._nonfatal, self._recurrent,
         )  # fmt: skip
+        loading, is_final = float(mechanism.biomarker_frailty), mechanism.events is None
+        _measure(biomarker, self._biomarker_mean, loading, np.log(frailty), died, is_final)
         arrivals = unit_gaps(total, rng)
         offsets, times, patient = _recurrent_events(
             self._treated, risk, follow_up, expected, arrivals, self._recurrent
@@ -68,6 +69,8 @@ class PaperGenerator:
             "biomarker": Score(biomarker),
         }
         trial = Trial.of(self._treated.copy(), follow_up, outcomes, entry=entry, strata=strata)
+        if is_final:
+            return trial
         trial = self._calendar.closed(trial)
         assert trial.biomarker is not None
         np.putmask(trial.biomarker, trial.died, np.nan)  # of those dead by the close, not later
@@ -80,6 +83,16 @@ class PaperGenerator:
         if theta <= NEGLIGIBLE_THETA:
             return np.ones(n)
         return np.maximum(rng.gamma(1 / theta, theta, n), 1e-300)  # a large θ can underflow to 0
+
+
+@kernel
+def _measure(
+    noise: Floats, mean: Floats, loading: float, log_frailty: Floats, died: Bools, is_final: bool
+) -> None:
+    """Make the noise a biomarker, which the dead lack if the trial cannot close before they die."""
+    for i in range(len(noise)):
+        value = noise[i] + (mean[i] - loading * log_frailty[i])
+        noise[i] = np.nan if died[i] & is_final else value
 
 
 @helper

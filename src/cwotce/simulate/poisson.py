@@ -10,13 +10,14 @@ import numpy as np
 
 from cwotce.arrays import Floats, Ints
 from cwotce.compiled import kernel
+from cwotce.compiled.sums import sum_of
 
 
 def unit_gaps(length: float, rng: np.random.Generator) -> Floats:
     """The gaps of a rate-1 Poisson process, enough of them to pass `length`."""
     batch = int(length + 3 * math.sqrt(length)) + 2
     gaps = rng.standard_exponential(batch)
-    while gaps.sum() <= length + 1:  # the margin covers rounding in a kernel's running sum
+    while sum_of(gaps) <= length + 1:  # the margin covers rounding in a kernel's running sum
         gaps = np.concatenate((gaps, rng.standard_exponential(batch // 8 + 8)))
     return gaps
 

@@ -7,12 +7,14 @@ of the period, as in numpy's `jumped`, which keeps any two starts over 2**40 dra
 
 import hashlib
 import json
+from typing import Any
 
 import numpy as np
 
 DATA = ("data",)
 
 JUMP = 0x9E3779B97F4A7C15F39CC0605CEDC835
+LOW_128_BITS = 2**128 - 1
 REPLICATE_BITS, CONSUMER_BITS = 30, 48
 
 
@@ -28,15 +30,24 @@ class Stream:
         self._first = _hash(*consumer) % 2**CONSUMER_BITS << REPLICATE_BITS
         self._bits = np.random.PCG64DXSM(self._key)
         self._generator = np.random.Generator(self._bits)
-        self._start = self._bits.state
+        self._state: Any = self._bits.state
+        self._origin = self._state["state"]["state"]
+        # A jump is a linear map of the state, which two values fix.
+        self._plus = self._jumped(0, 1)
+        self._times = self._jumped(1, 1) - self._plus
+        self._next = (-1, 0)  # a replicate, and the state at which it starts
 
     def at(self, replicate: int) -> np.random.Generator:
         """The generator, moved to the start of this replicate's substream.
 
         It is the same object on every call: making a new one costs as much as a Cox fit.
         """
-        self._bits.state = self._start
-        self._bits.advance((self._first + replicate) * JUMP % 2**128)
+        expected, state = self._next
+        if replicate != expected:
+            state = self._jumped(self._origin, self._first + replicate)
+        self._state["state"]["state"] = state
+        self._bits.state = self._state
+        self._next = replicate + 1, (self._times * state + self._plus) & LOW_128_BITS
         return self._generator
 
     def fresh(self, replicate: int) -> np.random.Generator:
@@ -45,3 +56,8 @@ class Stream:
         bits = np.random.PCG64DXSM([self._key, self._first + replicate])  # the seed is for `spawn`
         bits.state = self._bits.state
         return np.random.Generator(bits)
+
+    def _jumped(self, state: int, jumps: int) -> int:
+        self._state["state"]["state"] = state
+        self._bits.state = self._state
+        return self._bits.advance(jumps * JUMP & LOW_128_BITS).state["state"]["state"]

@@ -16,16 +16,20 @@ def first_of(trial: Trial, names: Sequence[str]) -> FirstEvent:
 
     A death that is not named censors. With no names, nothing happens until follow-up ends.
     """
-    parts = [_first(trial, name) for name in names]
-    if not parts:
+    if not names:
         return FirstEvent(trial.follow_up, np.zeros(len(trial), np.bool_), "death")
+    return earliest([first_event(trial, name) for name in names])
+
+
+def earliest(parts: Sequence[FirstEvent]) -> FirstEvent:
+    """The first of these, whose arrays may have a row for each trial of a stack."""
     if len(parts) == 1:
         return parts[0]
-    time, happened = parts[0].time, parts[0].happened
+    time, happened, shape = parts[0].time.ravel(), parts[0].happened.ravel(), parts[0].time.shape
     for part in parts[1:]:
-        time, happened, same = _earlier(time, happened, part.time, part.happened)
+        time, happened, same = _earlier(time, happened, part.time.ravel(), part.happened.ravel())
     fatal = all(part.kind == "death" for part in parts)
-    first = FirstEvent(time, happened, "death" if fatal else "event")
+    first = FirstEvent(time.reshape(shape), happened.reshape(shape), "death" if fatal else "event")
     if same:  # the last part often has the very same times, and so the same sort
         vars(first)["order"] = parts[-1].order
     return first
@@ -56,7 +60,9 @@ def all_of(trial: Trial, names: Sequence[str]) -> Recurrent:
         outcome = trial.outcomes[name]
         if name not in deaths:
             parts.append(
-                outcome if isinstance(outcome, Recurrent) else _counted(trial, _first(trial, name))
+                outcome
+                if isinstance(outcome, Recurrent)
+                else _counted(trial, first_event(trial, name))
             )
     if len(parts) == 1:
         return parts[0]
@@ -77,7 +83,7 @@ def score_of(trial: Trial, name: str) -> Floats:
     return score.oriented if score.at is not None else np.where(trial.died, np.nan, score.oriented)
 
 
-def _first(trial: Trial, name: str) -> FirstEvent:
+def first_event(trial: Trial, name: str) -> FirstEvent:
     outcome = trial.outcomes[name]
     if isinstance(outcome, Score):
         raise TypeError(f"'{name}' is a score, not an event")

@@ -12,20 +12,40 @@ from cwotce.compiled import helper, kernel
 # its check for negative indices.
 Items = NDArray[np.uint64]
 
-FEWEST = 300  # with fewer, there is nothing to gain
 _FLOAT = np.dtype(np.float64)
 
 
 def order_of(times: Floats) -> Ints:
-    """The indices that sort the times. Ties may come in any order."""
-    if (n := len(times)) >= FEWEST and times.dtype == _FLOAT and times.flags.carray:
-        order = np.empty(n, np.int64)
-        if _radix_sort(times, order):
-            return order
-    return times.argsort()
+    """The indices that sort the times, or each row of them. Ties may come in any order."""
+    if not times.size or times.dtype != _FLOAT or not times.flags.carray:
+        return times.argsort()
+    return _order_rows(times.reshape(-1, times.shape[-1])).reshape(times.shape)
 
 
 @kernel
+def _order_rows(times: Floats) -> Ints:
+    orders = np.empty(times.shape, np.int64)
+    for row in range(len(times)):
+        _sort(times[row], orders[row])
+    return orders
+
+
+@helper
+def ordered(times: Floats) -> Ints:
+    """`order_of` for kernels."""
+    order = np.empty(len(times), np.int64)
+    _sort(times, order)
+    return order
+
+
+@helper
+def _sort(times: Floats, order: Ints) -> None:
+    if len(times) and not _radix_sort(times, order):
+        for place, index in enumerate(times.argsort(kind="mergesort")):
+            order[place] = index
+
+
+@helper
 def _radix_sort(times: Floats, order: Ints) -> bool:
     """Round each time to two digits, sort by each digit, and mend by insertion.
 
@@ -38,16 +58,20 @@ def _radix_sort(times: Floats, order: Ints) -> bool:
     if unknown or not 1e-300 < high - low < np.inf:
         return False
 
-    # Those at the latest time, who are often most of the patients, go straight to the end.
-    earlier, n, last = np.empty(len(times), np.uint32), np.uint64(0), np.uint64(len(times) - 1)
+    earlier = 0
     for i in range(len(times)):
-        earlier[n] = order[last] = i
-        n, last = n + np.uint64(times[i] < high), last - np.uint64(times[i] == high)
+        earlier += times[i] < high
+    bits = min(int(math.log2(earlier)) // 2 + 3, 13)
+    scale, items = ((1 << 2 * bits) - 1) / (high - low), np.empty(len(times), np.uint64)
+    for i in range(len(times)):
+        items[i] = np.int64(np.int32((times[i] - low) * scale)) << 32 | i
 
-    bits = min(int(math.log2(n)) // 2 + 4, 13)
-    scale, items = ((1 << 2 * bits) - 1) / (high - low), np.empty(n, np.uint64)
-    for i in range(len(items)):
-        items[i] = np.int64((times[earlier[i]] - low) * scale) << 32 | earlier[i]
+    if 4 * earlier < 3 * len(times):  # many are at the latest time, and go straight to the end
+        kept, last = np.uint64(0), np.uint64(len(times) - 1)
+        for i in range(len(times)):
+            items[kept], order[last] = items[i], i
+            kept, last = kept + np.uint64(times[i] < high), last - np.uint64(times[i] == high)
+        items = items[:earlier]
     _sort_by_digits(items, bits)
     return _mend(items, times, order)
 

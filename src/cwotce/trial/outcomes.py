@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import ClassVar, Literal, Self
 
 import numpy as np
 
 from cwotce.arrays import Bools, Floats, Ints
+from cwotce.trial.lazy import lazy
 from cwotce.trial.ordering import order_of
 
 Kind = Literal["death", "event", "recurrent", "score"]
@@ -29,7 +29,7 @@ class FirstEvent:
     happened: Bools
     kind: Literal["death", "event"] = "event"
 
-    @cached_property
+    @lazy
     def order(self) -> Ints:
         return order_of(self.time)
 
@@ -56,21 +56,21 @@ class Recurrent:
     end: Floats
     kind: ClassVar[Literal["recurrent"]] = "recurrent"
 
-    @cached_property
+    @lazy
     def counts(self) -> Ints:
         """Each patient's number of events."""
         return self.offsets[1:] - self.offsets[:-1]
 
-    @cached_property
+    @lazy
     def patient(self) -> Ints:
         """The patient to whom each event belongs."""
         return np.repeat(np.arange(len(self.end)), self.counts)
 
-    @cached_property
+    @lazy
     def order(self) -> Ints:
         return order_of(self.times)
 
-    @cached_property
+    @lazy
     def first(self) -> FirstEvent:
         """Each patient's first event."""
         happened, time = self.counts > 0, self.end.copy()
@@ -104,7 +104,7 @@ class Score:
     at: float | None = None
     kind: ClassVar[Literal["score"]] = "score"
 
-    @cached_property
+    @lazy
     def oriented(self) -> Floats:
         """The values with the sign that makes higher better."""
         return self.values if self.higher_is_better else -self.values

@@ -1,6 +1,7 @@
 """The four outcomes of the paper's trial, as the arrays that `Trial(...)` takes and shows."""
 
 from collections.abc import Mapping
+from functools import reduce
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -28,17 +29,16 @@ class Slots(NamedTuple):
     @classmethod
     def showing(cls, follow_up: Floats, outcomes: Mapping[str, Outcome]) -> "Slots":
         """Death of any cause, and the first outcome of each other kind."""
-        n = len(follow_up)
-        died = np.zeros(n, np.bool_)
+        n, deaths = len(follow_up), []
         first: dict[str, Any] = {}
         for outcome in outcomes.values():
             first.setdefault(outcome.kind, outcome)
             if isinstance(outcome, FirstEvent) and outcome.kind == "death":
-                died |= outcome.happened
+                deaths.append(outcome.happened)
         event, repeated, score = first.get("event"), first.get("recurrent"), first.get("score")
         return cls(
             follow_up,
-            died,
+            reduce(np.logical_or, deaths) if deaths else np.zeros(n, np.bool_),
             event.time if event else follow_up,
             event.happened if event else np.zeros(n, np.bool_),
             repeated.offsets if repeated else np.zeros(n + 1, np.int64),

@@ -9,6 +9,7 @@ from scipy import stats
 from cwotce import FirstEvent, run_method
 from cwotce.methods.choquet.encoding import encode
 from cwotce.methods.choquet.options import ScoreOptions
+from cwotce.trial.stack import Stack
 from tests.support import BENEFIT, events_of, simulated, tied_trials, trial_of
 
 FOUR = trial_of(
@@ -21,7 +22,8 @@ FOUR = trial_of(
 
 def profiles_of(trial, weights=None, **options):
     options = ScoreOptions(**options)
-    return encode(trial, options.measure_for(trial), options.profile_encoding, weights=weights)
+    measure = options.measure_for(trial)
+    return encode(Stack([trial]), measure, options.profile_encoding, weights=weights)[0]
 
 
 def test_the_block_encoding_of_a_case_worked_by_hand():

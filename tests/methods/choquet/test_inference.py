@@ -9,20 +9,20 @@ from scipy import stats
 from cwotce import run_method
 from cwotce.methods.choquet.inference import (
     benefit_index,
-    mean_permutation_test,
-    permutation_test,
+    mean_tests,
+    rank_tests,
 )
 from tests.support import BENEFIT, simulated
 
 ARM = st.lists(st.integers(0, 4).map(lambda k: k / 4) | st.floats(0, 1), min_size=1, max_size=15)
 
 
-def compare(control, treated, permutations=999, alpha=0.05, seed=0, test=permutation_test):
+def compare(control, treated, permutations=999, alpha=0.05, seed=0, test=rank_tests):
     in_treated = np.arange(len(control) + len(treated)) >= len(control)
     return test(
-        np.array([*control, *treated], float), in_treated, permutations=permutations, alpha=alpha,
-        rng=np.random.default_rng(seed),
-    )  # fmt: skip
+        np.array([[*control, *treated]], float), in_treated, permutations=permutations, alpha=alpha,
+        rngs=[np.random.default_rng(seed)],
+    )[0]  # fmt: skip
 
 
 @settings(max_examples=300)
@@ -37,7 +37,7 @@ def test_p_is_below_alpha_exactly_when_the_interval_excludes_no_effect(
     result = compare(control, treated, permutations, alpha, seed)
     assert (result.p_value < alpha) == (not result.ci_low <= 0.5 <= result.ci_high)
     assert 1 / (permutations + 1) <= result.p_value <= 1
-    mean = compare(control, treated, permutations, alpha, seed, mean_permutation_test)
+    mean = compare(control, treated, permutations, alpha, seed, mean_tests)
     assert (mean.p_value < alpha) == (not mean.ci_low <= 0 <= mean.ci_high)
 
 
@@ -64,7 +64,7 @@ def test_the_mean_test_matches_that_enumeration_too():
     scores = np.array([0, 1, 1, 2, 3, 3, 5, 4, 3, 6, 5]) / 7
     arms = [np.isin(range(11), subset) for subset in combinations(range(11), 4)]
     null = np.array([scores[arm].mean() - scores[~arm].mean() for arm in arms])
-    result = compare(scores[:7], scores[7:], 200_000, test=mean_permutation_test)
+    result = compare(scores[:7], scores[7:], 200_000, test=mean_tests)
     exact = np.mean(np.abs(null) >= abs(null[-1]) - 1e-12)
     assert result.estimate == pytest.approx(null[-1])
     assert result.p_value == pytest.approx(exact, abs=4 * np.sqrt(exact / 200_000))

@@ -4,15 +4,37 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from cwotce.methods.choquet.permutations import draw_subsets, real_subset_sums, subset_sums
+from cwotce.compiled.bits import sources
+from cwotce.methods.choquet import permutations
+from cwotce.methods.choquet.permutations import put_subset_sums, real_subset_sums, sampler
 
 GENERATORS = [np.random.PCG64DXSM, np.random.MT19937]
+
+
+def draw_subsets(n, size, draws, rng):
+    (bits,) = [permutations.draw_subsets(sampler(n, size), draws, own) for own in sources([rng])]
+    return bits
+
+
+def subset_sums(values, size, draws, rng):
+    sums = np.empty(draws)
+    for source in sources([rng]):
+        put_subset_sums(values, sampler(len(values), size), source, sums)
+    return sums.astype(np.int64)
 
 
 def members(bits, n):
     unpacked = np.unpackbits(np.ascontiguousarray(bits.T).view(np.uint8), 1, bitorder="little")
     assert not unpacked[:, n:].any()
     return unpacked[:, :n].astype(np.int64)
+
+
+@pytest.mark.parametrize("generator", [*GENERATORS, np.random.Philox, np.random.SFC64])
+def test_a_kernel_draws_the_words_that_numpy_would(generator):
+    ours, numpys = (np.random.Generator(generator(1)) for _ in range(2))
+    (words,) = [permutations._random_words(source, 50) for source in sources([ours])]
+    np.testing.assert_array_equal(words, numpys.integers(0, 2**64, 50, np.uint64))
+    assert ours.random() == numpys.random()
 
 
 @pytest.mark.parametrize("generator", GENERATORS)

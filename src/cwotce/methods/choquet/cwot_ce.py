@@ -4,6 +4,8 @@ From Tanboga, "Multi-Dimensional Composite Endpoint Analysis via the Choquet Int
 patient is scored at face value, so the test is exact only if censoring is alike in both arms.
 """
 
+from collections.abc import Callable, Iterable
+
 import numpy as np
 from pydantic import Field
 
@@ -12,10 +14,11 @@ from cwotce.fields import Whole
 from cwotce.methods.choquet import inference, remarks
 from cwotce.methods.choquet.attribution import attribute
 from cwotce.methods.choquet.options import ScoreOptions
-from cwotce.methods.choquet.scoring import contrast, influence_on_difference, scored
+from cwotce.methods.choquet.scoring import contrast, influence_on_difference, scored, scored_stack
 from cwotce.methods.declaration import MethodInfo
 from cwotce.methods.result import Result
 from cwotce.trial.record import Trial
+from cwotce.trial.stack import Stack
 
 INFO = MethodInfo(
     "CWOT-CE", "CBI", +1, cost=0.25, log=False, null=0.5, needs_even_censoring=True,
@@ -30,13 +33,28 @@ class Options(ScoreOptions):
 
 def analyze(trial: Trial, options: Options, *, rng: np.random.Generator, alpha: float) -> Result:
     """The CBI, its permutation p-value and the dual interval, with the COR among the extras."""
-    measure, profiles, scores = scored(trial, options)
-    result = inference.permutation_test(
-        scores, trial.treated, permutations=options.permutations, rng=rng, alpha=alpha
+    return analyze_stack(Stack([trial]), options, rngs=[rng], alpha=alpha)[0]
+
+
+def analyze_stack(
+    stack: Stack, options: Options, *, rngs: Iterable[np.random.Generator], alpha: float
+) -> list[Result]:
+    return tested(stack, options, inference.rank_tests, rngs, alpha)
+
+
+def tested(
+    stack: Stack, options: Options, tests: Callable[..., list[Result]],
+    rngs: Iterable[np.random.Generator], alpha: float,
+) -> list[Result]:  # fmt: skip
+    """Each trial's scores, put to a permutation test."""
+    measure, profiles, scores = scored_stack(stack, options)
+    results = tests(
+        scores, stack.treated, permutations=options.permutations, rngs=rngs, alpha=alpha
     )
     if options.attribution:
-        result.extras.update(attribute(profiles, contrast(trial.treated), measure))
-    return result
+        for result, own in zip(results, profiles, strict=True):
+            result.extras.update(attribute(own, contrast(stack.treated), measure))
+    return results
 
 
 def estimand(sample: Trial, options: Options, pooled_trials: int) -> float:

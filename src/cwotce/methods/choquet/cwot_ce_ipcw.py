@@ -31,6 +31,7 @@ from cwotce.methods.survival.horizon import (
     supported_horizon,
 )
 from cwotce.trial.record import Trial
+from cwotce.trial.stack import Stack
 
 INFO = MethodInfo(
     "CWOT-CE IPCW", "CBI", +1, cost=0.8, log=False, null=0.5,
@@ -98,9 +99,8 @@ def _fit(trial: Trial, options: Options, pooled_trials: int) -> _Fit:
     weights = weighting.weights(complete, weighting.end[complete])
 
     scored, measure = prepared(trial.subset(weighting.complete), options, None)
-    profiles = encode(
-        scored, measure, options.profile_encoding, weights=weights, pooled_trials=pooled_trials
-    )
+    stack, encoding = Stack([scored]), options.profile_encoding
+    (profiles,) = encode(stack, measure, encoding, weights=weights, pooled_trials=pooled_trials)
     signed = weights * contrast(trial.treated)[complete]
     places = inference.placements(measure.integrate(profiles), scored.treated, np.abs(signed))
     cbi = float((weights * places)[scored.treated].sum() / trial.n_treated)

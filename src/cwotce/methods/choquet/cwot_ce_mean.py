@@ -6,6 +6,7 @@ face value, so the test is exact only if censoring is alike in both arms.
 """
 
 import math
+from collections.abc import Iterable
 from typing import Any, Literal
 
 import numpy as np
@@ -13,13 +14,13 @@ from pydantic import Field, model_validator
 
 from cwotce.arrays import Floats
 from cwotce.methods.choquet import cwot_ce, remarks
-from cwotce.methods.choquet.attribution import attribute
-from cwotce.methods.choquet.inference import mean_permutation_test
+from cwotce.methods.choquet.inference import mean_tests
 from cwotce.methods.choquet.scoring import contrast, influence_on_difference, scored
 from cwotce.methods.declaration import MethodInfo
 from cwotce.methods.effects import Effect, main_effect
 from cwotce.methods.result import Result
 from cwotce.trial.record import Trial
+from cwotce.trial.stack import Stack
 
 INFO = MethodInfo(
     "CWOT-CE mean", "mean score difference", +1, cost=0.3, log=False, needs_even_censoring=True,
@@ -52,13 +53,13 @@ class Options(cwot_ce.Options):
 
 def analyze(trial: Trial, options: Options, *, rng: np.random.Generator, alpha: float) -> Result:
     """The difference in mean score, its permutation p-value and the dual interval."""
-    measure, profiles, scores = scored(trial, options)
-    result = mean_permutation_test(
-        scores, trial.treated, permutations=options.permutations, rng=rng, alpha=alpha
-    )
-    if options.attribution:
-        result.extras.update(attribute(profiles, contrast(trial.treated), measure))
-    return result
+    return analyze_stack(Stack([trial]), options, rngs=[rng], alpha=alpha)[0]
+
+
+def analyze_stack(
+    stack: Stack, options: Options, *, rngs: Iterable[np.random.Generator], alpha: float
+) -> list[Result]:
+    return cwot_ce.tested(stack, options, mean_tests, rngs, alpha)
 
 
 def estimand(sample: Trial, options: Options, pooled_trials: int) -> float:

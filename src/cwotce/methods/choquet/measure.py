@@ -30,6 +30,14 @@ class Measure:
         return tuple(dict.fromkeys(component.outcome for component in self.components))
 
     @cached_property
+    def rows(self) -> dict[str, tuple[int, int]]:
+        """The places of each outcome's main component and of its second, or −1 if it has none."""
+        rows = {name: [-1, -1] for name in self.outcomes}
+        for row, (_, outcome, role) in enumerate(self.components):
+            rows[outcome][role in ("last_event", "alive")] = row
+        return {name: (main, second) for name, (main, second) in rows.items()}
+
+    @cached_property
     def deaths(self) -> tuple[str, ...]:
         """The deaths that have a component."""
         return tuple(dict.fromkeys(c.outcome for c in self.components if c.kind == "death"))
@@ -40,8 +48,10 @@ class Measure:
         return tuple(c.outcome for c in self.components if c.kind == "score")
 
     def integrate(self, profiles: Floats) -> Floats:
-        """Each patient's Choquet integral, Σ m_k y_k + Σ m_kl min(y_k, y_l)."""
-        return _integrate(profiles, self.singles, self.pairs)
+        """Each patient's Choquet integral, Σ m_k y_k + Σ m_kl min(y_k, y_l), in a stack too."""
+        stacked = profiles if profiles.ndim == 3 else profiles[None]
+        scores = _integrate(stacked, self.singles, self.pairs)
+        return scores if profiles.ndim == 3 else scores[0]
 
 
 def build_measure(
@@ -85,12 +95,13 @@ def build_measure(
 
 @kernel
 def _integrate(profiles: Floats, singles: Floats, pairs: Floats) -> Floats:
-    n = profiles.shape[1]
-    scores = np.zeros(n)
-    for k in range(len(singles)):
-        for other in range(k, len(singles)):
-            mass = singles[k] if other == k else pairs[k, other]
-            if mass != 0:
-                for i in range(n):
-                    scores[i] += mass * min(profiles[k, i], profiles[other, i])
+    trials, _, n = profiles.shape
+    scores = np.zeros((trials, n))
+    for t in range(trials):
+        for k in range(len(singles)):
+            for other in range(k, len(singles)):
+                mass = singles[k] if other == k else pairs[k, other]
+                if mass != 0:
+                    for i in range(n):
+                        scores[t, i] += mass * min(profiles[t, k, i], profiles[t, other, i])
     return scores

@@ -6,7 +6,6 @@ It takes about one random word for 64 patients, where a shuffle takes one for ea
 """
 
 import math
-from collections.abc import Iterator
 from functools import lru_cache
 
 import numpy as np
@@ -14,62 +13,21 @@ from numpy.typing import NDArray
 
 from cwotce.arrays import Floats, Ints
 from cwotce.compiled import helper, kernel
-from cwotce.compiled.bits import popcount
+from cwotce.compiled.bits import popcount, random_word, sources
 
 Words = NDArray[np.uint64]
+
+# The number of positions, and of those in a subset. Then the density to start from, as k and d in
+# k/2^d, and the flips that a subset is expected to try.
+Sampler = tuple[int, int, int, int, float]
 
 # Permutations are drawn in batches of about this many words, which stay in the CPU's cache.
 BATCH_WORDS = 2**15
 
 
-def subset_sums(values: Ints, size: int, draws: int, rng: np.random.Generator) -> Ints:
-    """The sums of `draws` independent uniform subsets of `values`, which must be ascending."""
-    planes = _bit_planes(values)
-    batches = _batches(len(values), size, draws, rng)
-    return np.concatenate([_sums(bits, values, planes) for bits in batches])
-
-
-def real_subset_sums(values: Floats, size: int, draws: int, rng: np.random.Generator) -> Floats:
-    """The same for each row of real values, in any order. All rows share the subsets."""
-    rows, batches = np.ascontiguousarray(values), _batches(values.shape[1], size, draws, rng)
-    return np.concatenate([_real_sums(bits, rows) for bits in batches], axis=1)
-
-
-def _batches(n: int, size: int, draws: int, rng: np.random.Generator) -> Iterator[Words]:
-    batch = max(BATCH_WORDS // -(-n // 64), 32)
-    for done in range(0, draws, batch):
-        yield draw_subsets(n, size, min(batch, draws - done), rng)
-
-
-def draw_subsets(n: int, size: int, draws: int, rng: np.random.Generator) -> Words:
-    """One subset a column; position i is bit i % 64 of row i // 64."""
-    shape = (-(-n // 64), draws)
-    digits, tries = _starting_density(n, size)
-    bits = _random_words(rng, shape) if digits else np.zeros(shape, np.uint64)
-    for digit in digits[1:]:  # OR maps density p to (1 + p)/2, and AND to p/2
-        (np.bitwise_or if digit else np.bitwise_and)(bits, _random_words(rng, shape), out=bits)
-    surplus, inverted = _surplus(bits, n, size)
-    _invert(bits, n, inverted)  # meanwhile, so that every flip clears a bit
-    done, per_word = 0, 4 if n <= 2**16 else 2
-    while done < draws:
-        pool = _random_words(rng, int(1.1 * (draws - done) * tries / per_word) + 16)
-        done = _clear_surplus(bits, surplus, done, 2 ** (n - 1).bit_length(), pool.view(np.uint16))
-    _invert(bits, n, inverted)
-    return bits
-
-
-def _random_words(rng: np.random.Generator, shape: int | tuple[int, int]) -> Words:
-    if isinstance(rng.bit_generator, np.random.PCG64DXSM):  # some others give 32 bits at a time
-        return rng.bit_generator.random_raw(shape)
-    return rng.integers(0, 2**64, shape, dtype=np.uint64)
-
-
 @lru_cache(maxsize=256)
-def _starting_density(n: int, size: int) -> tuple[tuple[int, ...], float]:
-    """The cheapest density to start from, and the flips that it is expected to try.
-
-    The density is given by its binary digits, least significant first. Only speed depends on it.
-    """
+def sampler(n: int, size: int) -> Sampler:
+    """The one whose starting density takes the fewest random words and flips."""
     share, candidates = size / n, []
     for depth in range(13):
         for numerator in {math.floor(share * 2**depth), math.ceil(share * 2**depth)}:
@@ -80,11 +38,76 @@ def _starting_density(n: int, size: int) -> tuple[tuple[int, ...], float]:
             tries = (max(bias, 0) + spread) / share + (max(-bias, 0) + spread) / (1 - share)
             tries *= 2 ** (n - 1).bit_length() / n
             digits = tuple(numerator >> place & 1 for place in range(depth))
-            candidates.append((depth * n / 64 + tries, digits, tries))
-    return min(candidates)[1:]
+            candidates.append((depth * n / 64 + tries, digits, (numerator, depth, tries)))
+    return n, size, *min(candidates)[2]
+
+
+def real_subset_sums(values: Floats, size: int, draws: int, rng: np.random.Generator) -> Floats:
+    """For each row of values, the sums of the same `draws` subsets."""
+    rows, sums = np.ascontiguousarray(values), np.empty((len(values), draws))
+    for source in sources([rng]):
+        put_real_subset_sums(rows, sampler(rows.shape[1], size), source, sums)
+    return sums
 
 
 @kernel
+def put_subset_sums(values: Ints, how: Sampler, source: int, sums: Floats) -> None:
+    """Fill `sums` with those of independent uniform subsets of ascending whole numbers."""
+    planes, batch = _bit_planes(values), _batch(len(values))
+    for done in range(0, len(sums), batch):
+        bits = draw_subsets(how, min(batch, len(sums) - done), source)
+        for draw, total in enumerate(_sums(bits, values, planes)):
+            sums[done + draw] = total
+
+
+@kernel
+def put_real_subset_sums(rows: Floats, how: Sampler, source: int, sums: Floats) -> None:
+    """The same for each row of real values, in any order. All rows share the subsets."""
+    draws, batch = sums.shape[1], _batch(rows.shape[1])
+    sums.fill(0.0)
+    for done in range(0, draws, batch):
+        bits = draw_subsets(how, min(batch, draws - done), source)
+        for row in range(len(rows)):
+            _add_real_sums(bits, rows[row], sums[row][done:])
+
+
+@helper
+def _batch(n: int) -> int:
+    return max(BATCH_WORDS // ((n + 63) // 64), 32)
+
+
+@kernel
+def draw_subsets(how: Sampler, draws: int, source: int) -> Words:
+    """One subset a column; position i is bit i % 64 of row i // 64."""
+    n, size, numerator, depth, tries = how
+    flat = (
+        _random_words(source, (n + 63) // 64 * draws)
+        if depth
+        else np.zeros((n + 63) // 64 * draws, np.uint64)
+    )
+    for place in range(1, depth):  # OR maps density p to (1 + p)/2, and AND to p/2
+        for i, word in enumerate(_random_words(source, len(flat))):
+            flat[i] = flat[i] | word if numerator >> place & 1 else flat[i] & word
+    bits = flat.reshape(-1, draws)
+    surplus, inverted = _surplus(bits, n, size)
+    _invert(bits, n, inverted)  # meanwhile, so that every flip clears a bit
+    done, per_word = 0, 4 if n <= 2**16 else 2
+    while done < draws:
+        pool = _random_words(source, int(1.1 * (draws - done) * tries / per_word) + 16)
+        done = _clear_surplus(bits, surplus, done, n, pool.view(np.uint16))
+    _invert(bits, n, inverted)
+    return bits
+
+
+@helper
+def _random_words(source: int, count: int) -> Words:
+    words = np.empty(count, np.uint64)
+    for i in range(count):
+        words[i] = random_word(source)
+    return words
+
+
+@helper
 def _invert(bits: Words, n: int, masks: Words) -> None:
     """Flip each column by its mask, and clear the bits past position n."""
     for word in range(bits.shape[0]):
@@ -93,7 +116,7 @@ def _invert(bits: Words, n: int, masks: Words) -> None:
             row[draw] = (row[draw] ^ masks[draw]) & in_use
 
 
-@kernel
+@helper
 def _surplus(bits: Words, n: int, size: int) -> tuple[Ints, Words]:
     """How far each column is from having `size` ones, and a mask of all ones if it is short."""
     counts, short = np.zeros(bits.shape[1], np.int64), np.empty(bits.shape[1], np.uint64)
@@ -113,12 +136,12 @@ def _in_use(word: int, n: int) -> np.uint64:
     return ~np.uint64(0) >> np.uint64(max(64 * (word + 1) - n, 0))
 
 
-@kernel
-def _clear_surplus(
-    bits: Words, surplus: Ints, start: int, span: int, pool: NDArray[np.uint16]
-) -> int:
+@helper
+def _clear_surplus(bits: Words, surplus: Ints, start: int, n: int, pool: NDArray[np.uint16]) -> int:
     """Clear random positions, from column `start` on. Returns the column where the pool ran out."""
-    one, used, wide = np.uint64(1), 0, span > 2**16
+    one, used, span, wide = np.uint64(1), 0, 1, n > 2**16
+    while span < n:
+        span *= 2
     for draw in range(start, bits.shape[1]):
         remaining = surplus[draw]
         while remaining:
@@ -138,7 +161,7 @@ def _clear_surplus(
     return bits.shape[1]
 
 
-@kernel
+@helper
 def _bit_planes(values: Ints) -> Words:
     """planes[w, b] marks the values of word w whose excess over the word's first has bit b set."""
     planes = np.zeros(((len(values) + 63) // 64, 32), np.uint64)
@@ -153,7 +176,7 @@ def _bit_planes(values: Ints) -> Words:
     return planes
 
 
-@kernel
+@helper
 def _sums(bits: Words, values: Ints, planes: Words) -> Ints:
     """Sum 64 values with a few bit counts, one for each binary digit."""
     sums = np.zeros(bits.shape[1], np.int64)
@@ -166,14 +189,6 @@ def _sums(bits: Words, values: Ints, planes: Words) -> Ints:
             if plane:
                 for draw in range(len(row)):
                     sums[draw] += popcount(row[draw] & plane) << place
-    return sums
-
-
-@kernel
-def _real_sums(bits: Words, rows: Floats) -> Floats:
-    sums = np.zeros((len(rows), bits.shape[1]))
-    for row in range(len(rows)):
-        _add_real_sums(bits, rows[row], sums[row])
     return sums
 
 

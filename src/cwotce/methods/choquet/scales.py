@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from cwotce.arrays import Bools, Floats, Ints
-from cwotce.compiled import kernel, summing_helper
+from cwotce.compiled import helper, kernel
+from cwotce.compiled.sums import sum_of
 
 NEUTRAL = 0.5
 
@@ -46,10 +47,10 @@ def min_max(values: Floats, zero: Bools, groups: int) -> tuple[Floats, int]:
     return scaled, unknown
 
 
-@kernel
+@helper
 def ecdf(time: Floats, order: Ints, weights: Floats, middle: bool) -> Floats:
     """The mean rank of a tie, or else its highest, over the number of patients."""
-    scores, total = np.empty(len(time)), _total(weights)
+    scores, total = np.empty(len(time)), sum_of(weights)
     passed, later, previous = 0.0, 0.0, math.nan
     for i in order.view(np.uint64)[::-1]:
         later, previous = later if time[i] == previous else passed, time[i]
@@ -64,11 +65,11 @@ def ecdf(time: Floats, order: Ints, weights: Floats, middle: bool) -> Floats:
     return scores
 
 
-@kernel
+@helper
 def kaplan_meier(time: Floats, happened: Bools, order: Ints, weights: Floats) -> Floats:
     """F(t)/F(τ) at the observed time, where F is one minus the Kaplan–Meier curve."""
     n = len(time)
-    scores, at_risk, survival, first = np.empty(n), _total(weights), 1.0, 0
+    scores, at_risk, survival, first = np.empty(n), sum_of(weights), 1.0, 0
     while first < n:
         last, events, leaving = first, 0.0, 0.0
         while last < n and time[order[last]] == time[order[first]]:
@@ -85,7 +86,7 @@ def kaplan_meier(time: Floats, happened: Bools, order: Ints, weights: Floats) ->
     return scores
 
 
-@kernel
+@helper
 def burden_and_recency(n: int, patient: Ints, times: Floats, tau: float) -> tuple[Floats, Floats]:
     """Σ(τ − t) and τ − (last t), both over τ. Without events they are 0 and 1."""
     burden, recency = np.zeros(n), np.full(n, float(tau))
@@ -97,7 +98,7 @@ def burden_and_recency(n: int, patient: Ints, times: Floats, tau: float) -> tupl
     return burden, recency
 
 
-@kernel
+@helper
 def two_part_rank(burden: Floats, order: Ints, offsets: Ints, weights: Floats) -> Floats:
     """1 without events; otherwise the share of all patients who fared worse, ties counting half.
 
@@ -107,7 +108,7 @@ def two_part_rank(burden: Floats, order: Ints, offsets: Ints, weights: Floats) -
     for i in order.view(np.uint64):
         affected[np.uint64(last)] = i
         last += offsets[i + np.uint64(1)] > offsets[i]
-    scores, total, worse = np.ones(len(burden)), _total(weights), 0.0
+    scores, total, worse = np.ones(len(burden)), sum_of(weights), 0.0
     while last > 0:
         first, i = last - 1, affected[last - 1]
         tied = weights[i]
@@ -120,12 +121,3 @@ def two_part_rank(burden: Floats, order: Ints, offsets: Ints, weights: Floats) -
         worse += tied
         last = first
     return scores
-
-
-@summing_helper
-def _total(weights: Floats) -> float:
-    """numba's own sum would make every job import scipy."""
-    total = 0.0
-    for i in range(len(weights)):
-        total += weights[i]
-    return total

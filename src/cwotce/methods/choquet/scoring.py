@@ -11,6 +11,7 @@ from cwotce.methods.choquet.measure import Measure
 from cwotce.methods.choquet.options import MeasureOptions, ScoreOptions
 from cwotce.trial.outcomes import FirstEvent, Recurrent
 from cwotce.trial.record import Trial
+from cwotce.trial.stack import Stack
 
 
 class Scored(NamedTuple):
@@ -21,10 +22,24 @@ class Scored(NamedTuple):
 
 def scored(trial: Trial, options: ScoreOptions, pooled_trials: int = 1) -> Scored:
     """Every patient's score at face value, however early they were censored."""
-    trial, measure = prepared(trial, options, options.horizon)
-    key = (options.profile_encoding, measure.components, pooled_trials)
-    if (profiles := trial.shared.get(key)) is None:  # shared by variants with other weights
-        profiles = trial.shared[key] = encode(trial, measure, key[0], pooled_trials=pooled_trials)
+    measure, profiles, scores = scored_stack(Stack([trial]), options, pooled_trials)
+    return Scored(measure, profiles[0], scores[0])
+
+
+def scored_stack(stack: Stack, options: ScoreOptions, pooled_trials: int = 1) -> Scored:
+    """The same with the trial as a first axis."""
+    trials, measures = zip(
+        *[prepared(t, options, options.horizon) for t in stack.trials], strict=True
+    )
+    measure, encoding = measures[0], options.profile_encoding
+    if len(set(measures)) > 1:
+        raise MethodFailure("a score has values in only some of the trials")
+    if list(trials) != stack.trials:
+        stack = Stack(trials)
+    profiles = stack.shared(  # by variants with other weights
+        (encoding, measure.components, pooled_trials),
+        lambda: encode(stack, measure, encoding, pooled_trials=pooled_trials),
+    )
     return Scored(measure, profiles, measure.integrate(profiles))
 
 

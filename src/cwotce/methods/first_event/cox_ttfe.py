@@ -1,16 +1,18 @@
 """Cox regression on the time to the first of the outcomes (Cox 1972). Other deaths censor."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from cwotce.arrays import Floats
 from cwotce.methods.declaration import MethodInfo
 from cwotce.methods.result import Result
 from cwotce.methods.survival.adjustment import AdjustedOptions, design_notes, design_of
-from cwotce.methods.survival.cox import CoxModel
-from cwotce.methods.survival.partial_likelihood import first_events
+from cwotce.methods.survival.cox import CoxModel, fit_stack
 from cwotce.methods.survival.remarks import design_warnings, observation_notes
 from cwotce.trial.endpoints import first_of
 from cwotce.trial.record import Trial
+from cwotce.trial.stack import Stack
 
 INFO = MethodInfo(
     "Cox TTFE", "hazard ratio", -1, cost=0.05,
@@ -25,6 +27,15 @@ class Options(AdjustedOptions):
 def analyze(trial: Trial, options: Options, *, rng: np.random.Generator, alpha: float) -> Result:
     """The log hazard ratio, with Efron's ties, a model-based SE and a Wald test."""
     return cox_model(trial, options).fit(influence=False).result(alpha)
+
+
+def analyze_stack(
+    stack: Stack, options: Options, *, rngs: Iterable[np.random.Generator], alpha: float
+) -> list[Result] | None:
+    if options.covariates or options.stratified:
+        return None
+    first = stack.first_of(options.chosen(stack.trials[0]))
+    return [fit.result(alpha) for fit in fit_stack(stack, [first], robust=False)]
 
 
 def influence(trial: Trial, options: Options) -> Floats:
@@ -42,6 +53,4 @@ def warnings(trial: Trial, options: Options, result: Result) -> list[str]:
 
 def cox_model(trial: Trial, options: Options) -> CoxModel:
     design = design_of(trial, options.covariates, options.stratified)
-    first = first_of(design.trial, options.chosen(trial))
-    outcomes = [first_events(first.time, first.happened, first.order)]
-    return CoxModel(design, outcomes, robust=False)
+    return CoxModel(design, [first_of(design.trial, options.chosen(trial))], robust=False)

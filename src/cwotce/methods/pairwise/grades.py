@@ -5,7 +5,7 @@ from typing import Literal
 import numpy as np
 
 from cwotce.arrays import Floats, Ints
-from cwotce.compiled import kernel
+from cwotce.compiled import helper, kernel
 from cwotce.trial.ordering import order_of
 from cwotce.trial.outcomes import Recurrent
 
@@ -21,7 +21,7 @@ def history_grades(events: Recurrent, rule: Rule) -> Ints:
         order = order_of(tiebreak)
     else:
         tiebreak, order = np.zeros_like(events.times), events.order
-    return _grade(events.offsets, events.patient, tiebreak, order)
+    return grade(events.offsets, events.patient, tiebreak, order)
 
 
 def final_grades(events: Recurrent, grades: Ints) -> Ints:
@@ -30,7 +30,7 @@ def final_grades(events: Recurrent, grades: Ints) -> Ints:
 
 
 @kernel
-def _grade(offsets: Ints, patient: Ints, tiebreak: Floats, order: Ints) -> Ints:
+def grade(offsets: Ints, patient: Ints, tiebreak: Floats, order: Ints) -> Ints:
     """Twice the number of patients whose final history is better, with events taken latest first.
 
     Only comparisons with some patient's final history are ever made, so the histories between
@@ -46,28 +46,36 @@ def _grade(offsets: Ints, patient: Ints, tiebreak: Floats, order: Ints) -> Ints:
     for level in range(most):  # numba's cumsum would make loading this import scipy
         better[level + 1] += better[level]
     grades = np.empty(m, np.int64)  # at first, twice the level, plus 1 for a final history
-    for event in range(m):
-        i = patient[event]
-        grades[event] = 2 * (event - offsets[i]) + (event + 1 == offsets[i + 1])
-    keys, codes = tiebreak[order], grades[order]
+    for event, i in enumerate(patient.view(np.uint64)):
+        grades[event] = 2 * (event - offsets[i]) + (event + 1 == offsets[i + np.uint64(1)])
 
-    finals, last = np.zeros(most + 1, np.int64), m
+    tied, previous = False, np.nan
+    for event in order.view(np.uint64)[::-1]:
+        tied, previous = tied | (tiebreak[event] == previous), tiebreak[event]
+        earlier, is_final = np.uint64(grades[event] >> 1), grades[event] & 1
+        grades[event] = 2 * better[earlier] + 1 + is_final
+        better[earlier] += is_final
+    if tied:
+        _level_ties(grades, offsets, patient, tiebreak, order, most)
+    return grades
+
+
+@helper
+def _level_ties(
+    grades: Ints, offsets: Ints, patient: Ints, tiebreak: Floats, order: Ints, most: int
+) -> None:
+    """Equal histories take the grade of the first taken, which is even if any of them is final."""
+    shared, set_by, last = np.empty(most, np.int64), np.full(most, -1), len(order)
     while last > 0:
         first = last - 1
-        while first and keys[first - 1] == keys[first]:
+        while first and tiebreak[order[first - 1]] == tiebreak[order[first]]:
             first -= 1
-        if last - first == 1:
-            level, is_final = codes[first] >> 1, codes[first] & 1
-            grades[order[first]] = 2 * better[level] + 1 + is_final
-            better[level] += is_final
-        else:
-            for tied in range(first, last):
-                finals[codes[tied] >> 1] += codes[tied] & 1
-            for tied in range(first, last):
-                level = codes[tied] >> 1
-                grades[order[tied]] = 2 * better[level] + 1 + (finals[level] > 0)
-            for tied in range(first, last):
-                better[codes[tied] >> 1] += codes[tied] & 1
-                finals[codes[tied] >> 1] = 0
+        for event in order[first:last][::-1]:
+            level = event - offsets[patient[event]]
+            if set_by[level] != last:
+                shared[level], set_by[level] = grades[event], last
+            elif grades[event] % 2 == 0:
+                shared[level] += shared[level] % 2
+        for event in order[first:last]:
+            grades[event] = shared[event - offsets[patient[event]]]
         last = first
-    return grades

@@ -6,6 +6,8 @@ event loses, and an event at t loses to censoring at t. More recurrent events lo
 go to the later last event, the later first event, or a tie, by the rule chosen.
 """
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from cwotce.arrays import Floats
@@ -13,12 +15,23 @@ from cwotce.methods.declaration import MethodInfo
 from cwotce.methods.pairwise.remarks import notes
 from cwotce.methods.pairwise.remarks import ratio_warnings as warnings
 from cwotce.methods.pairwise.small_arms import checked
+from cwotce.methods.pairwise.stacked import shares_in_stack
 from cwotce.methods.pairwise.tiers import PairwiseOptions
 from cwotce.methods.pairwise.win_statistics import effects, shares_of
 from cwotce.methods.result import Result
 from cwotce.trial.record import Trial
+from cwotce.trial.stack import Stack
 
-__all__ = ["INFO", "Options", "analyze", "effects", "influence", "notes", "warnings"]
+__all__ = [
+    "INFO",
+    "Options",
+    "analyze",
+    "analyze_stack",
+    "effects",
+    "influence",
+    "notes",
+    "warnings",
+]
 
 INFO = MethodInfo(
     "Win ratio",
@@ -40,6 +53,17 @@ def analyze(
     tiers = options.tiers(trial)
     result = shares_of(trial, tiers, options.stratified).result([t.name for t in tiers], alpha)
     return checked(result, trial.treated, options.strata(trial))
+
+
+def analyze_stack(
+    stack: Stack, options: Options, *, rngs: Iterable[np.random.Generator], alpha: float
+) -> list[Result] | None:
+    first = stack.trials[0]
+    tiers = options.tiers(first)
+    if options.strata(first) is not None or (each := shares_in_stack(stack, tiers)) is None:
+        return None
+    names = [tier.name for tier in tiers]
+    return [checked(shares.result(names, alpha), stack.treated) for shares in each]
 
 
 def influence(trial: Trial, options: PairwiseOptions) -> Floats:

@@ -78,13 +78,15 @@ class Shares(NamedTuple):
 
 def shares_of(trial: Trial, tiers: list[Tier], stratified: bool) -> Shares:
     """The mean of the strata's shares, each weighted by its share of the patients."""
-    if trial.strata is None and 0 < trial.n_treated < len(trial):
-        return Shares(*_project(trial.treated, *tally(tiers, trial.treated), 1.0))
     total = Shares(np.zeros((2, len(tiers))), np.zeros((2, len(trial))))
+    if trial.strata is None and 0 < trial.n_treated < len(trial):
+        project(trial.treated, *tally(tiers, trial.treated), 1.0, *total)
+        return total
     for patients, share, treated, own_tiers in strata_of(trial, tiers, stratified):
-        by_tier, influence = _project(treated, *tally(own_tiers, treated), share)
-        total.by_tier[:] += by_tier
-        total.influence[:, patients] = influence
+        own = Shares(np.empty((2, len(tiers))), np.empty((2, len(treated))))
+        project(treated, *tally(own_tiers, treated), share, *own)
+        total.by_tier[:] += own.by_tier
+        total.influence[:, patients] = own.influence
     return total
 
 
@@ -99,10 +101,11 @@ def effects(result: Result, alpha: float) -> Iterator[Effect]:
 
 
 @kernel
-def _project(
-    treated: Bools, beats: Ints, beaten: Ints, by_tier: Ints, weight: float
-) -> tuple[Floats, Floats]:
-    """The shares times `weight`, and the projections of their two-sample U-statistics."""
+def project(
+    treated: Bools, beats: Ints, beaten: Ints, counts: Ints, weight: float,
+    by_tier: Floats, influence: Floats,
+) -> None:  # fmt: skip
+    """Fill the `Shares` of a `Tally`, times `weight`, by projecting its two-sample U-statistics."""
     n_treated = wins = losses = 0
     for i in range(len(treated)):
         n_treated += treated[i]
@@ -110,13 +113,13 @@ def _project(
         losses += treated[i] * beaten[i]
     n_control = len(treated) - n_treated
     each, per_treated, per_control = weight / (n_treated * n_control), 1 / n_treated, 1 / n_control
-    influence = np.empty((2, len(treated)))
     for i in range(len(treated)):
         share = per_treated if treated[i] else per_control
         won, lost = (beats[i], beaten[i]) if treated[i] else (beaten[i], beats[i])
         influence[0, i] = (won - wins * share) * each
         influence[1, i] = (lost - losses * share) * each
-    return by_tier.astype(np.float64) * each, influence
+    for tier in range(counts.shape[1]):
+        by_tier[0, tier], by_tier[1, tier] = counts[0, tier] * each, counts[1, tier] * each
 
 
 @kernel

@@ -51,5 +51,5 @@ def warnings(trial: Trial, options: Options, result: Result) -> list[str]:
 
 def cox_model(trial: Trial, options: Options) -> CoxModel:
     design = design_of(trial, options.covariates, options.stratified)
-    outcomes = [events_of(design.trial, options.chosen(trial)).stratum()]
-    return CoxModel(design, outcomes, robust=True, efron=options.ties == "efron")
+    events = events_of(design.trial, options.chosen(trial)).stratum()
+    return CoxModel(design, events, robust=True, efron=options.ties == "efron")

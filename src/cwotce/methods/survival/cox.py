@@ -11,8 +11,17 @@ from cwotce.arrays import Floats
 from cwotce.methods.survival.adjustment import Design
 from cwotce.methods.survival.fits import Fit
 from cwotce.methods.survival.newton import maximise, unbounded_covariates
-from cwotce.methods.survival.partial_likelihood import Stratum, fit_arm, solve
+from cwotce.methods.survival.partial_likelihood import (
+    Fitted,
+    Stratum,
+    first_events,
+    fit_arm,
+    fit_arm_in_rows,
+    solve,
+)
 from cwotce.methods.survival.risk_sets import RiskSets
+from cwotce.trial.outcomes import FirstEvent
+from cwotce.trial.stack import Stack
 
 
 class CoxModel(NamedTuple):
@@ -22,21 +31,34 @@ class CoxModel(NamedTuple):
     """
 
     design: Design
-    outcomes: Sequence[Stratum]
+    outcomes: Sequence[FirstEvent] | Stratum
     robust: bool
     efron: bool = True
+
+    def listed(self) -> list[Stratum]:
+        outcomes = self.outcomes
+        return [outcomes] if isinstance(outcomes, Stratum) else list(map(first_events, outcomes))
 
     def fit(self, *, influence: bool = True) -> Fit:
         """The SE is clustered by patient if `robust`. If not, `influence` may be skipped."""
         design, outcomes, robust, efron = self
         if design.strata is not None or design.names:
-            sets = [RiskSets(outcome, design.strata, efron=efron) for outcome in outcomes]
+            sets = [RiskSets(outcome, design.strata, efron=efron) for outcome in self.listed()]
             return fit_risk_sets(design, sets, robust=robust)
-        beta, information, shares = fit_arm(
-            design.trial.treated, outcomes, efron=efron, influence=robust or influence
-        )
-        se = math.sqrt(shares.dot(shares)) if robust else information**-0.5
-        return Fit(beta, se, shares, design)
+        fitted = fit_arm(design.trial.treated, outcomes, efron=efron, influence=robust or influence)
+        return _with_se(fitted, design, robust)
+
+
+def fit_stack(stack: Stack, outcomes: Sequence[FirstEvent], *, robust: bool) -> list[Fit]:
+    """Each trial's fit of a `CoxModel` without strata or covariates, to outcomes in rows."""
+    each = fit_arm_in_rows(stack.treated, outcomes, efron=True, influence=robust)
+    design = Design(stack.trials[0])  # of which a fit reads only the arms
+    return [_with_se(own, design, robust) for own in each]
+
+
+def _with_se(fitted: Fitted, design: Design, robust: bool) -> Fit:
+    beta, information, shares = fitted
+    return Fit(beta, math.sqrt(shares.dot(shares)) if robust else information**-0.5, shares, design)
 
 
 def fit_risk_sets(design: Design, outcomes: Sequence[RiskSets], *, robust: bool) -> Fit:

@@ -22,11 +22,11 @@ def refit(model: CoxModel) -> tuple[float, float]:
     Raises:
         MethodFailure: if lifelines cannot fit this model, or finds no maximum.
     """
-    design = model.design
-    rows = pd.concat([_rows(o).assign(stratum=k) for k, o in enumerate(model.outcomes)])
+    design, outcomes = model.design, model.listed()
+    rows = pd.concat([_rows(o).assign(stratum=k) for k, o in enumerate(outcomes)])
     rows, patient = rows.reset_index(drop=True), rows["patient"].to_numpy()
     if design.strata is not None:
-        rows["stratum"] += len(model.outcomes) * design.strata[patient]
+        rows["stratum"] += len(outcomes) * design.strata[patient]
     for position, column in enumerate(design.matrix.T):
         rows[f"x{position}"] = column[patient]
     at_events = rows.groupby(["stratum", "stop"])["event"].agg(["sum", "size"]).query("sum > 0")

@@ -15,6 +15,8 @@ import numpy as np
 from cwotce.arrays import Bools, Floats, Ints
 from cwotce.compiled import helper, kernel, summing_helper
 from cwotce.errors import MethodFailure
+from cwotce.trial.outcomes import FirstEvent
+from cwotce.trial.stack import in_rows
 
 
 class Stratum(NamedTuple):
@@ -30,39 +32,96 @@ class Stratum(NamedTuple):
     gone: Ints
 
 
-def first_events(time: Floats, happened: Bools, order: Ints) -> Stratum:
+# A `Stratum` without its exit times, as kernels take it; and β, its information and the influences.
+Listed = tuple[Ints, Floats, Ints, Ints]
+Fitted = tuple[float, float, Floats]
+
+
+def first_events(event: FirstEvent) -> Stratum:
     """A stratum in which a patient leaves at their event."""
-    return Stratum(time, order, *_list_events(time, happened, order))
+    return Stratum(event.time, *_list_events(event.time, event.happened, event.order))
 
 
 def fit_arm(
-    treated: Bools, strata: Sequence[Stratum], *, efron: bool, influence: bool
-) -> tuple[float, float, Floats]:
+    treated: Bools, outcomes: Stratum | Sequence[FirstEvent], *, efron: bool, influence: bool
+) -> Fitted:
     """The log hazard ratio, its information and, if asked for, each patient's influence on it."""
-    risk_sets = [_risk_sets(treated, efron, *stratum[1:]) for stratum in strata]
-    beta, information = solve(np.concatenate(risk_sets) if len(strata) > 1 else risk_sets[0])
-    shares = np.zeros(len(treated) if influence else 0)
-    if influence:
-        for stratum, rows in zip(strata, risk_sets, strict=True):
-            _add_influence(shares, beta, information, rows, treated, efron, *stratum[1:])
-    return beta, information, shares
+    if not isinstance(outcomes, Stratum):
+        return fit_arm_in_rows(treated, outcomes, efron=efron, influence=influence)[0]
+    fitted = _fit_stratum(treated, efron, influence, outcomes[1:])
+    _check(fitted[0])
+    return fitted
+
+
+def fit_arm_in_rows(
+    treated: Bools, outcomes: Sequence[FirstEvent], *, efron: bool, influence: bool
+) -> list[Fitted]:
+    """The same for each trial of a stack."""
+    shape = (len(outcomes), -1, len(treated))
+    times = in_rows([event.time for event in outcomes]).reshape(shape)
+    happened = in_rows([event.happened for event in outcomes]).reshape(shape)
+    orders = in_rows([event.order for event in outcomes]).reshape(shape)
+    fits, shares = _fit_first_events(treated, efron, influence, times, happened, orders)
+    betas, informations = fits.tolist()
+    _check(sum(betas))
+    return list(zip(betas, informations, shares, strict=True))
 
 
 def solve(rows: Floats) -> tuple[float, float]:
     """β and its information, from a row (a₀, a₁, treated events, all events) a risk set."""
-    if not len(rows):
-        raise MethodFailure("no events")
     beta, information = _maximise(rows)
+    _check(beta)
+    return beta, information
+
+
+def _check(beta: float) -> None:
+    if math.isnan(beta):
+        raise MethodFailure("no events")
     if math.isinf(beta):
         raise MethodFailure(
             "monotone likelihood: one arm has no event while the other is at risk, "
             "so the ratio is 0 or infinite"
         )
+
+
+@kernel
+def _fit_stratum(treated: Bools, efron: bool, influence: bool, stratum: Listed) -> Fitted:
+    shares = np.zeros(len(treated) if influence else 0)
+    beta, information = _fit(treated, efron, [stratum], shares)
+    return beta, information, shares
+
+
+@kernel
+def _fit_first_events(
+    treated: Bools, efron: bool, influence: bool, times: Floats, happened: Bools, orders: Ints
+) -> tuple[Floats, Floats]:
+    """Each of `times`, `happened` and `orders` is by outcome, trial and patient."""
+    outcomes, trials, n = times.shape
+    fits, shares = np.empty((2, trials)), np.zeros((trials, n if influence else 0))
+    for t in range(trials):
+        strata = [_list_events(times[k, t], happened[k, t], orders[k, t]) for k in range(outcomes)]
+        fits[0, t], fits[1, t] = _fit(treated, efron, strata, shares[t])
+    return fits, shares
+
+
+@helper
+def _fit(treated: Bools, efron: bool, strata: list[Listed], shares: Floats) -> tuple[float, float]:
+    """β and its information. The influences are added to `shares`, unless it is empty."""
+    firsts = np.zeros(len(strata) + 1, np.int64)
+    for k, stratum in enumerate(strata):
+        firsts[k + 1] = firsts[k] + len(stratum[1])
+    rows = np.empty((firsts[-1], 4))
+    for k, stratum in enumerate(strata):
+        _put_risk_sets(rows[firsts[k] :], treated, efron, *stratum)
+    beta, information = _maximise(rows)
+    if len(shares):
+        for k, stratum in enumerate(strata):
+            _add_influence(shares, beta, information, rows[firsts[k] :], treated, efron, *stratum)
     return beta, information
 
 
 @kernel
-def _list_events(time: Floats, happened: Bools, order: Ints) -> tuple[Floats, Ints, Ints]:
+def _list_events(time: Floats, happened: Bools, order: Ints) -> Listed:
     """Every patient is written and only an event is kept, so there is no branch to guess wrong."""
     n = len(time)
     times, patients, gone = np.empty(n), np.empty(n, np.int64), np.empty(n, np.int64)
@@ -71,7 +130,7 @@ def _list_events(time: Floats, happened: Bools, order: Ints) -> tuple[Floats, In
         earlier, previous = earlier if time[patient] == previous else position, time[patient]
         times[count], patients[count], gone[count] = previous, patient, earlier
         count += np.uint64(happened[patient])
-    return times[:count], patients[:count], gone[:count]
+    return order, times[:count], patients[:count], gone[:count]
 
 
 @helper
@@ -82,14 +141,14 @@ def _end_of_tie(times: Floats, first: int) -> int:
     return last
 
 
-@kernel
-def _risk_sets(
-    treated: Bools, efron: bool,
+@helper
+def _put_risk_sets(
+    rows: Floats, treated: Bools, efron: bool,
     exit_order: Ints, event_time: Floats, event_patient: Ints, gone: Ints,
-) -> Floats:  # fmt: skip
+) -> None:  # fmt: skip
     """A row (a₀, a₁, arm, 1) for each event."""
     n, m = len(treated), len(event_time)
-    rows, treated_gone, n_treated = np.empty((m, 4)), np.zeros(n + 1, np.int32), 0
+    treated_gone, n_treated = np.zeros(n + 1, np.int32), 0
     for position, patient in enumerate(exit_order.view(np.uint64)):
         n_treated += treated[patient]
         treated_gone[np.uint64(position + 1)] = n_treated
@@ -101,14 +160,13 @@ def _risk_sets(
         tied |= event > 0 and event_time[event] == event_time[event - 1]
     if efron and tied:
         _thin_ties(rows, treated, event_time, event_patient)
-    return rows
 
 
 @helper
 def _thin_ties(rows: Floats, treated: Bools, event_time: Floats, event_patient: Ints) -> None:
     """Efron's rule. Two events of a patient at once thin the risk set once."""
     tied_at, first = np.full(len(treated), -1), 0
-    while first < len(rows):
+    while first < len(event_time):
         last, tied, tied_treated = _end_of_tie(event_time, first), 0, 0
         for patient in event_patient[first:last]:
             if tied_at[patient] != first:
@@ -124,14 +182,14 @@ def _thin_ties(rows: Floats, treated: Bools, event_time: Floats, event_patient: 
 
 @kernel
 def _maximise(rows: Floats) -> tuple[float, float]:
-    """Newton's method, kept inside a bracket of the root. β is infinite if there is no root."""
+    """Newton's method, kept inside a bracket of the root. Without a root, β is not finite."""
     treated_events, bounded_below, bounded_above = 0.0, False, False
     for event in range(len(rows)):
         treated_events += rows[event, 2]
         bounded_below |= (rows[event, 2] > 0) & (rows[event, 0] > 0)
         bounded_above |= (rows[event, 2] < rows[event, 3]) & (rows[event, 1] > 0)
     if not (bounded_below and bounded_above):
-        return math.inf, 0.0
+        return math.inf if len(rows) else math.nan, 0.0
     beta, low, high, information = 0.0, -50.0, 50.0, 0.0
     for _ in range(200):
         expected, information = _moments(rows, math.exp(beta))
@@ -156,7 +214,7 @@ def _moments(rows: Floats, ratio: float) -> tuple[float, float]:
     return mean, variance
 
 
-@kernel
+@helper
 def _add_influence(
     shares: Floats, beta: float, information: float, rows: Floats, treated: Bools, efron: bool,
     exit_order: Ints, event_time: Floats, event_patient: Ints, gone: Ints,
