@@ -25,7 +25,7 @@ REPEATED = 5_000
 
 def tables() -> Iterator[Shown]:
     runs = {
-        f"Chunk of {count:,} replicates, {size:,} an arm": _chunk(size, count)
+        f"Chunk of {count:,} replicates, {size:,} an arm": chunk_job(size, count)
         for size, count in ((500, 100), (5_000, 100), (50_000, 100), (500, 50_000))
     }
     runs |= {
@@ -49,7 +49,7 @@ def _job(folder: Path, name: str, *arguments: object) -> tuple[Usage, float]:
     return used, sum(path.stat().st_size for path in folder.glob("shards/*/*")) / 1e6
 
 
-def _chunk(n_per_arm: int, count: int) -> tuple[Usage, float]:
+def chunk_job(n_per_arm: int, count: int) -> tuple[Usage, float]:
     with tempfile.TemporaryDirectory() as name:
         _planned(Path(name), n_per_arm, count, count)
         return _job(Path(name), CHUNKS, 0, 1)

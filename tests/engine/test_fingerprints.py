@@ -1,6 +1,7 @@
 """A fingerprint changes with the code that a method runs, and with nothing else."""
 
 import shutil
+import sys
 
 import pytest
 
@@ -56,6 +57,7 @@ def changed_by(here, monkeypatch):
         return {name for name, _ in current(study, scenario, keys) - before}
 
     yield edit
+    sys.modules.pop("mine", None)
     source_code.code_digest.cache_clear()
 
 

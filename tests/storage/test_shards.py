@@ -94,9 +94,12 @@ def test_a_shard_is_one_methods_in_format_2_and_a_later_format_is_refused(
 
 
 @pytest.mark.parametrize("column", ["estimate", "se"])
-def test_the_audit_fails_on_a_wrong_stored_number(study, column):
-    stored = run_study(study)
-    assert set(audit_replicates(Plan(study), stored)["agrees"]) == {True}
+def test_the_audit_fails_on_a_wrong_stored_number(study, column, here):
+    stored, path = run_study(study), here / "stored.parquet"
+    stored.to_parquet(path)
+    rows = audit_replicates(Plan(study), path).splitlines()[1:]
+    assert {row.rpartition(",")[2] for row in rows} == {"True"}
     stored.loc[1, column] += 1e-4
+    stored.to_parquet(path)
     with pytest.raises(InputError, match="disagrees with lifelines"):
-        audit_replicates(Plan(study), stored)
+        audit_replicates(Plan(study), path)

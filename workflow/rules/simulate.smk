@@ -27,6 +27,7 @@ rule simulate_chunk:
         receipt=touch(RUN.path("{study}/plans/{key}.{step,simulate_chunk}.{number}.done")),
     log:
         RUN.path("logs/{study}/simulate/{key}.{step}.{number}.log"),
+    priority: 1
     conda:
         ENVIRONMENT
     threads: 1

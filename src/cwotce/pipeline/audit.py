@@ -1,15 +1,20 @@
 """Refit a sample of replicates with lifelines, and compare with the fast code for Cox models."""
 
 from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
 
+from cwotce.engine.task import Task
 from cwotce.errors import InputError, MethodFailure
 from cwotce.methods import registry
 from cwotce.methods.survival.cox import CoxModel
 from cwotce.study.plan import Plan, ScenarioPlan
 from cwotce.trial.record import Trial
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 TOLERANCE = 1e-5  # lifelines stops iterating well within this
 REPLICATES = 1
@@ -22,34 +27,40 @@ COLUMNS = [
 ]  # fmt: skip
 
 
-def audit_replicates(plan: Plan, stored: pd.DataFrame) -> pd.DataFrame:
-    """A row for each refit of the first `REPLICATES` of each scenario. Raises if any disagrees.
+def audit_replicates(plan: Plan, replicates: Path) -> str:
+    """A CSV row for each refit of the first `REPLICATES` of each scenario. Raises if any disagrees.
 
     A large trial is thinned for lifelines. So `agrees` means both that the fast code gives the
     stored numbers on the whole trial, and that it gives lifelines' on the patients of the row.
     """
-    stored = stored.set_index(["scenario", "replicate", "method"]).sort_index()
+    if not any(_audited(part.task) for part in plan.scenarios):
+        return ",".join(COLUMNS) + "\n"
+    import pandas as pd  # which would be most of the work of a study without a Cox model
+
+    first = pd.read_parquet(replicates, filters=[("replicate", "<", REPLICATES)])
+    stored = first.set_index(["scenario", "replicate", "method"]).sort_index()
     rows = [row for part in plan.scenarios for row in _refits(part, stored)]
     refits = pd.DataFrame(rows, columns=COLUMNS)
     if not refits["agrees"].all():
         wrong = refits[~refits["agrees"]].to_string(index=False)
         raise InputError(f"the audit failed: the fast code disagrees with lifelines\n{wrong}")
-    return refits
+    return refits.to_csv(index=False)
 
 
-def _refits(part: ScenarioPlan, stored: pd.DataFrame) -> Iterator[tuple[object, ...]]:
-    task, scenario = part.task, part.scenario
-    audited = [
+def _audited(task: Task) -> list[str]:
+    return [
         name
         for name, (method, _) in task.methods.items()
         if not registry.is_external(method) and hasattr(registry.load(method), "cox_model")
     ]
-    if not audited:
-        return
+
+
+def _refits(part: ScenarioPlan, stored: "pd.DataFrame") -> Iterator[tuple[object, ...]]:
+    task, scenario = part.task, part.scenario
     from cwotce.methods.survival.lifelines_fits import refit  # slow to import
 
     for replicate, trial in enumerate(task.trials(0, min(REPLICATES, scenario.replications))):
-        for name in audited:
+        for name in _audited(task):
             kept = stored.loc[(scenario.id, replicate, name), ["estimate", "se"]].to_numpy(float)
             if np.isnan(kept[0]):  # a named failure, for which lifelines has no answer either
                 continue

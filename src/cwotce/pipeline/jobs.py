@@ -84,15 +84,12 @@ def aggregate_shards(plan_file: str) -> None:
 
 
 def audit_cox(plan_file: str) -> None:
-    import pyarrow.parquet as pq
-
-    from cwotce.pipeline.audit import REPLICATES, audit_replicates
+    from cwotce.pipeline.audit import audit_replicates
     from cwotce.study.plan import Plan
 
     schedule, folder = _frozen(plan_file)
-    first = pq.read_table(folder / "replicates.parquet", filters=[("replicate", "<", REPLICATES)])
-    refits = audit_replicates(Plan(schedule.study), first.to_pandas())
-    write_text(folder / "audit.csv", refits.to_csv(index=False))
+    refits = audit_replicates(Plan(schedule.study), folder / "replicates.parquet")
+    write_text(folder / "audit.csv", refits)
 
 
 def write_report(page: str, threads: str) -> None:

@@ -67,7 +67,9 @@ class Run:
             return Schedule.current(self.output / study)
         limits = self._workflow.resource_settings
         cores = limits.cores if limits.cores and not limits.nodes else 1
-        return schedule(self.plans[study], self.output / study, cores, self.forced())
+        # Each job has its start-up, and other studies' jobs also keep the cores busy.
+        share = min(-(-2 * cores // len(self.plans)), cores)
+        return schedule(self.plans[study], self.output / study, share, self.forced())
 
     def forced(self) -> list[str]:
         asked = self._workflow.dag_settings

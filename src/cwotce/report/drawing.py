@@ -6,8 +6,8 @@ from pathlib import Path
 
 from cwotce.report import style
 from cwotce.report.figures import Planned, planned_figures
-from cwotce.report.pages import write_study_report
 from cwotce.report.results import StudyResults
+from cwotce.report.study_page import write_study_report
 
 
 def write_figures_and_page(folder: Path, processes: int = 1) -> None:

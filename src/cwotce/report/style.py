@@ -12,7 +12,9 @@ from typing import Any, NamedTuple
 
 import matplotlib as mpl
 import numpy as np
+from fontTools import subset
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
@@ -54,6 +56,7 @@ _OTHER_MARKERS = ("o", "s", "^", "D", "v")
 _SETTINGS: dict[Any, Any] = {
     "font.size": 8.5,
     "axes.titlesize": 9,
+    "axes.titley": 1.0,  # or every drawing searches for ticks above the panel
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.axisbelow": True,
@@ -93,9 +96,17 @@ def wrapped(text: str, width: int) -> str:
 
 def label_rows(axes: Axes, names: list[str]) -> None:
     """Name rows 0, 1, … from the top down."""
+    if len(axes.get_shared_y_axes().get_siblings(axes)) > 1 and not _is_leftmost(axes):
+        axes.yaxis.set_visible(False)  # its ticks show nothing, and are slow to make
+        return
     axes.set_yticks(range(len(names)), [short(name) for name in names])
     axes.set_ylim(len(names) - 0.5, -0.5)
     axes.tick_params(axis="y", length=0)
+
+
+def _is_leftmost(axes: Axes) -> bool:
+    place = axes.get_subplotspec()
+    return place is None or place.is_first_col()
 
 
 def segments(axes: Axes, rows: ArrayLike, left: ArrayLike, right: ArrayLike, **look: Any) -> None:
@@ -150,8 +161,34 @@ def image(figure: Figure) -> bytes:
 
 
 def save(figure: Figure, folder: Path, name: str) -> None:
-    with replacing(folder / f"{name}.png") as temporary:
-        figure.savefig(temporary, format="png")
-    figure.set_layout_engine("none")  # it is laid out already
-    with replacing(folder / f"{name}.pdf") as temporary:
-        figure.savefig(temporary, format="pdf", metadata={"CreationDate": None})
+    # Laid out once: a figure that still has a layout engine is drawn twice for each file.
+    FigureCanvasAgg(figure)  # whose measures of text then serve the layout and the PNG
+    figure.set_dpi(_SETTINGS["savefig.dpi"])
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+    with mpl.rc_context({"figure.constrained_layout.use": False}):
+        figure.set_layout_engine(None)
+        with replacing(folder / f"{name}.png") as temporary:
+            figure.savefig(temporary, format="png", pil_kwargs={"compress_level": 3})
+        with replacing(folder / f"{name}.pdf") as temporary, _embedding_only_outlines():
+            figure.savefig(temporary, format="pdf", metadata={"CreationDate": None})
+
+
+@contextmanager
+def _embedding_only_outlines() -> Iterator[None]:
+    """Leave out a font's rules for placing letters, which a PDF has no more use for.
+
+    Trimming them takes half the time of saving one, and matplotlib has no setting for it.
+    """
+
+    def load_outlines(*arguments: Any, **options: Any) -> Any:
+        font = load_font(*arguments, **options)
+        for table in {"GDEF", "GPOS", "GSUB", "MATH", "kern"}.intersection(font.keys()):
+            del font[table]
+        return font
+
+    load_font, subset.load_font = subset.load_font, load_outlines
+    try:
+        yield
+    finally:
+        subset.load_font = load_font

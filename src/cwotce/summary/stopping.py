@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import bdtrc
 
 from cwotce.arrays import Floats
 from cwotce.engine.decision import LOOK, Rule
@@ -80,6 +79,8 @@ def stopping_table(table: pd.DataFrame, study: Study) -> words.Shown:
 
 def breaks_level(rule: Rule, rejections: int, trials: int) -> bool:
     """Whether so many rejections with no effect exceed α by more than Monte Carlo error."""
+    from scipy.special import bdtrc  # slow to import, and most studies have no looks
+
     return bool(bdtrc(rejections - 1, trials, rule.alpha) < FALSE_ALARM)
 
 
