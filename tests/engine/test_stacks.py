@@ -26,7 +26,8 @@ SCENARIOS = {
     "staggered": "n_per_arm: 60, allocation: 2, accrual: 2, strata: [1, 2]",
     "often failing": "n_per_arm: 3",
     "seldom measured": "n_per_arm: 2, mortality: 0.9",
-    "event-driven": "n_per_arm: 80, accrual: 2, events: {count: 15, of: [death]}",
+    "event-driven": "n_per_arm: 80, accrual: 0.1, events: {count: 15, of: [death]}",
+    "closing early": "n_per_arm: 80, accrual: 2.5, events: {count: 8, of: [death]}",
     "named": f"n_per_arm: 90, follow_up: 2, accrual: 1, dropout_rate: 0.1, {NAMED}",
 }
 REPLICATES = range(3, 40)

@@ -34,9 +34,9 @@ def monitor(
         numbers = {k: np.array([v]) for k, v in (given | result.extras | {LOOK: look}).items()}
         rejects = rule.decide(numbers).rejects[0]
         if rejects or _is_futile(rule, look, *rule.evidence(numbers)):
-            return _stamped(result, seen, counted, {LOOK: look, FUTILE: float(not rejects)})
+            return stamped(result, seen, counted, {LOOK: look, FUTILE: float(not rejects)})
     ending = {LOOK: len(rule.levels), FUTILE: 0.0} if rule.looks else {}
-    return _stamped(analyse(trial), trial, counted, ending)
+    return stamped(analyse(trial), trial, counted, ending)
 
 
 def _interim_trials(
@@ -67,9 +67,10 @@ def _is_futile(rule: Rule, look: int, p_value: Floats, lean: Floats) -> bool:
     return one_sided > upper_tail(bounds[min(look, len(bounds)) - 1])
 
 
-def _stamped(
+def stamped(
     result: Result, seen: Trial, counted: Sequence[str], ending: dict[str, float]
 ) -> Result:
+    """The result, with the trial's size and how it ended among the extras."""
     if result.error is not None:
         return result
     size = {

@@ -14,10 +14,12 @@ from cwotce.arrays import Floats, Ints
 from cwotce.engine.task import Task
 from cwotce.methods.analysis import NUMBER_COLUMNS
 from cwotce.trial.record import Trial
-from cwotce.trial.stack import Stack
+from cwotce.trial.stack import Stack, have_same_arms
 
+# The most trials in a block, and the most patients and recurrent events. A larger stack spreads
+# its Python wider, but trials that are analysed one by one do better if they stay in the cache.
 BLOCK_TRIALS = 64
-BLOCK_SIZE = 250_000  # patients and recurrent events
+STACK_SIZE, BLOCK_SIZE = 250_000, 60_000
 
 _numbers_of = attrgetter(*NUMBER_COLUMNS)
 
@@ -65,10 +67,10 @@ def run_replicates(task: Task, start: int, stop: int, n_jobs: int = 1) -> Replic
     errors = {}
     methods = [task.analyser(name) for name in task.methods]
     rows = slice(0, 0)
-    for block in _blocks(task.trials(start, stop)):
+    for block in _blocks(task.trials(start, stop), STACK_SIZE if task.is_stackable else BLOCK_SIZE):
         rows = slice(rows.stop, rows.stop + len(block))
         replicates = range(start, stop)[rows]
-        stack = Stack(block) if task.is_stackable else None
+        stack = Stack(block) if task.is_stackable and have_same_arms(block) else None
         for column, analyse in enumerate(methods):
             began = perf_counter()
             results = analyse.of_stack(stack, replicates) if stack else None
@@ -86,11 +88,11 @@ def run_replicates(task: Task, start: int, stop: int, n_jobs: int = 1) -> Replic
     return Replicates(start, numbers, dict(sorted(errors.items())), seconds)
 
 
-def _blocks(trials: Iterator[Trial]) -> Iterator[list[Trial]]:
+def _blocks(trials: Iterator[Trial], room: int) -> Iterator[list[Trial]]:
     """A few trials at a time, so that a method's code stays in the CPU's caches."""
     for first in trials:
         size = len(first) + sum(len(getattr(own, "times", ())) for own in first.outcomes.values())
-        yield [first, *islice(trials, min(BLOCK_SIZE // max(size, 1), BLOCK_TRIALS - 1))]
+        yield [first, *islice(trials, min(room // max(size, 1), BLOCK_TRIALS - 1))]
 
 
 def join(parts: list[Replicates]) -> Replicates:

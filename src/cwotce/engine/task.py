@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cwotce.engine.decision import DecisionKeys, Rule
-from cwotce.engine.looks import monitor
+from cwotce.engine.looks import monitor, stamped
 from cwotce.methods.analysis import Analysis
 from cwotce.methods.result import Result
 from cwotce.simulate.generator import TrialGenerator
@@ -54,8 +54,8 @@ class Task(NamedTuple):
 
     @property
     def is_stackable(self) -> bool:
-        """Whether all its trials have the same arms and outcomes, as a `Stack` needs."""
-        return not (self.mechanism.get("events") or self.mechanism.get("generator"))
+        """Whether its trials all have the same outcomes, and are analysed once."""
+        return not (self.mechanism.get("generator") or self.stopping)
 
 
 class Analyser:
@@ -82,7 +82,11 @@ class Analyser:
 
     def of_stack(self, stack: Stack, replicates: range) -> list[Result] | None:
         """The same results sooner, if the method has a way."""
-        return self._analysis.of_stack(stack, map(self._rng_at, replicates), self._rule.alpha)
+        results = self._analysis.of_stack(stack, map(self._rng_at, replicates), self._rule.alpha)
+        if results is None or self._target is None:
+            return results
+        counted = self._target["of"]
+        return [stamped(r, t, counted, {}) for r, t in zip(results, stack.trials, strict=True)]
 
 
 def _no_rng(replicate: int) -> None:

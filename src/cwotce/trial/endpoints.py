@@ -90,10 +90,18 @@ def first_event(trial: Trial, name: str) -> FirstEvent:
     return outcome.first if isinstance(outcome, Recurrent) else outcome
 
 
-def _counted(trial: Trial, event: FirstEvent) -> Recurrent:
+def watched_until(trial: Trial, name: str) -> Floats:
+    """The `end` of `all_of` this one outcome, which is `trial.follow_up` itself if it can be."""
+    outcome = trial.outcomes[name]
+    return outcome.end if isinstance(outcome, Recurrent) else _end(trial, first_event(trial, name))
+
+
+def _end(trial: Trial, event: FirstEvent) -> Floats:
     """Once it has happened, nothing more is to be learnt of it, so it ends no observation."""
     end = trial.follow_up
-    if event.time is not end:
-        end = np.where(event.happened, end, event.time)
-    patient = event.happened.nonzero()[0]
-    return with_patients(Recurrent(offsets_of(event.happened), event.time[patient], end), patient)
+    return end if event.time is end else np.where(event.happened, end, event.time)
+
+
+def _counted(trial: Trial, event: FirstEvent) -> Recurrent:
+    patient, offsets = event.happened.nonzero()[0], offsets_of(event.happened)
+    return with_patients(Recurrent(offsets, event.time[patient], _end(trial, event)), patient)

@@ -58,6 +58,11 @@ class Stack:
         )
 
 
+def have_same_arms(trials: Sequence[Trial]) -> bool:
+    """Replicates may not, if they close before all have entered."""
+    return len({trial.treated.tobytes() for trial in trials}) == 1
+
+
 def stacked(events: Sequence[FirstEvent]) -> FirstEvent:
     """One outcome of several trials, in rows."""
     times, happened = (

@@ -76,6 +76,10 @@ class _Group(NamedTuple):
 class _WithTheDead(RiskSets):
     depends_on_other_strata = True  # through G
 
+    # The latest argument and each group's sums for it, which `correction` asks for again.
+    _last_in: tuple[Floats | None, list[Floats]] = None, []
+    _last_over: tuple[Floats | None, list[Floats]] = None, []
+
     def __init__(self, events: Events, strata: Ints | None, groups: list[Bools]) -> None:
         super().__init__(events.stratum(), strata, efron=False, weights=events.weights)
         self._groups, ending = [], events.ending
@@ -87,25 +91,31 @@ class _WithTheDead(RiskSets):
             self._groups.append(_Group(members, curve, dead, steps, curve.levels[steps]))
 
     def in_sets(self, values: Floats) -> Floats:
-        return super().in_sets(values) + sum(self._dead_in(g, values) for g in self._groups)
+        return sum(self._dead_in(values), super().in_sets(values))
 
     def over_sets(self, values: Floats) -> Floats:
-        return super().over_sets(values) + sum(self._dead_over(g, values) for g in self._groups)
+        return sum(self._dead_over(values), super().over_sets(values))
 
     def correction(self, by_patient: Floats, by_set: Floats) -> Floats:
         """Each term of the dead is proportional to G at its risk set, and to 1/G at its death."""
         through_censoring = np.zeros(by_patient.shape[1])
-        for group in self._groups:
-            at_sets = (by_set * self._dead_in(group, by_patient)).sum(axis=0)
-            at_deaths = (by_patient * self._dead_over(group, by_set)).sum(axis=0)
+        each = zip(self._groups, self._dead_in(by_patient), self._dead_over(by_set), strict=True)
+        for group, dead_in, over in each:
+            at_sets, at_deaths = (by_set * dead_in).sum(axis=0), (by_patient * over).sum(axis=0)
             through_censoring[group.members] = group.curve.influence(
                 np.concatenate((group.steps, group.curve.passed)),
                 np.concatenate((at_sets, -at_deaths[group.members])),
             )
         return through_censoring
 
-    def _dead_in(self, group: _Group, values: Floats) -> Floats:
-        return group.observed * self.gone_from_sets(values * group.dead)
+    def _dead_in(self, values: Floats) -> list[Floats]:
+        if values is not self._last_in[0]:
+            each = [g.observed * self.gone_from_sets(values * g.dead) for g in self._groups]
+            self._last_in = values, each
+        return self._last_in[1]
 
-    def _dead_over(self, group: _Group, values: Floats) -> Floats:
-        return group.dead * self.over_later_sets(values * group.observed)
+    def _dead_over(self, values: Floats) -> list[Floats]:
+        if values is not self._last_over[0]:
+            each = [g.dead * self.over_later_sets(values * g.observed) for g in self._groups]
+            self._last_over = values, each
+        return self._last_over[1]

@@ -14,9 +14,9 @@ from cwotce.methods.declaration import MethodOptions
 from cwotce.methods.survival.kaplan_meier import Estimate, KaplanMeier
 from cwotce.methods.survival.partial_likelihood import Stratum
 from cwotce.methods.survival.risk_sets import first_at_risk
-from cwotce.trial.endpoints import all_of
+from cwotce.trial.endpoints import all_of, watched_until
 from cwotce.trial.ordering import order_of
-from cwotce.trial.outcomes import FirstEvent, Kind, Kinds, Recurrent
+from cwotce.trial.outcomes import FirstEvent, Kind, Kinds
 from cwotce.trial.record import Trial
 
 TOTAL_EVENTS: tuple[tuple[Kind, ...], ...] = (("death",), ("recurrent", "event"))
@@ -65,11 +65,8 @@ def observation(trial: Trial, names: Sequence[str]) -> FirstEvent:
 
     Scores among them are passed over.
     """
-    return _ending(trial, [all_of(trial, [name]) for name in names if trial.kinds[name] != "score"])
-
-
-def _ending(trial: Trial, parts: Sequence[Recurrent]) -> FirstEvent:
-    ends = [part.end for part in parts if part.end is not trial.follow_up]
+    events = (name for name in names if trial.kinds[name] != "score")
+    ends = [end for name in events if (end := watched_until(trial, name)) is not trial.follow_up]
     if not ends:
         return FirstEvent(trial.follow_up, trial.died, "death")
     end = reduce(np.minimum, ends, trial.follow_up)
@@ -84,11 +81,17 @@ def events_of(
     A death that two of the outcomes record counts once, with the weight of the first.
     """
     parts = [all_of(trial, [name]) for name in names]
-    ending = _ending(trial, parts)
+    ending = observation(trial, names)
     if len(parts) == 1 and not weights:  # its sort may be there already
         (only,), order = parts, parts[0].order
         return Events(only.times[order], only.patient[order], np.ones(len(order)), ending)
-    counted_dead, columns = np.zeros(len(trial), np.bool_), []
+    times, patient = (
+        np.concatenate(own) for own in zip(*((p.times, p.patient) for p in parts), strict=True)
+    )
+    order, deaths = order_of(times), sum(trial.kinds[name] == "death" for name in names)
+    if not weights and deaths < 2 and all(part.end is ending.time for part in parts):
+        return Events(times[order], patient[order], np.ones(len(order)), ending)
+    counted_dead, counts_for = np.zeros(len(trial), np.bool_), []
     for name, part in zip(names, parts, strict=True):
         each = np.full(len(part.times), (weights or {}).get(name, 1.0), np.float64)
         if part.end is not ending.time:
@@ -96,13 +99,10 @@ def events_of(
         if trial.kinds[name] == "death":
             each[counted_dead[part.patient]] = 0
             counted_dead[part.patient] = True
-        columns.append((part.times, part.patient, each))
-    times, patient, each = map(np.concatenate, zip(*columns, strict=True))
-    order = order_of(times)
-    if not (each == 1).all():
-        order = order[each[order] > 0]
-        each = each[order]
-    return Events(times[order], patient[order], each, ending)
+        counts_for.append(each)
+    each = np.concatenate(counts_for)
+    order = order[each[order] > 0]
+    return Events(times[order], patient[order], each[order], ending)
 
 
 class MeanCount:

@@ -44,6 +44,9 @@ def supported_horizon(trial: Trial, ending: FirstEvent, pooled_trials: int = 1) 
     latest, needed = trial.horizon, MIN_PATIENTS * pooled_trials
     for arm in (~trial.treated, trial.treated):
         time = ending.time[arm]
+        to_the_end = np.count_nonzero(time >= latest)
+        if to_the_end >= needed and to_the_end > MIN_OBSERVED * len(time):  # no curve is needed
+            continue
         observed = Censoring(time, ending.happened[arm]).curve
         if not len(observed.times):
             continue
