@@ -1,9 +1,12 @@
 """A method gives a stack of replicates, to the last bit, what it gives each of them alone."""
 
+import itertools
+
 import numpy as np
 import pytest
 
 from cwotce import load_study
+from cwotce.engine import runner
 from cwotce.engine.runner import run_replicates
 from cwotce.methods.analysis import NUMBER_COLUMNS
 from cwotce.methods.registry import METHODS, load
@@ -65,3 +68,10 @@ def test_an_ordinary_stack_is_taken_and_one_with_a_failure_is_handed_back(tmp_pa
 
     assert all(result.converged for result in of_stack("n_per_arm: 100"))
     assert of_stack(SCENARIOS["seldom measured"]) is None
+
+
+def test_a_slow_start_counts_only_in_the_first_replicates_time(tmp_path, monkeypatch):
+    clock = itertools.chain([0.0], itertools.repeat(100.0))
+    monkeypatch.setattr(runner, "perf_counter", lambda: next(clock))
+    seconds = run_replicates(task_of(tmp_path, "n_per_arm: 50"), 0, 5).seconds
+    assert seconds[:, 0].tolist() == [100, 0, 0, 0, 0]

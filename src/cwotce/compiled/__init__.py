@@ -85,9 +85,7 @@ def kernel(function: Function) -> Function:
     return cast(Function, Deferred(function))
 
 
-def helper(function: Function) -> Function:
-    """Compile a function that only kernels call."""
-    return cast(Function, Deferred(function))
+helper = kernel  # the mark of one that only kernels call
 
 
 def summing_helper(function: Function) -> Function:

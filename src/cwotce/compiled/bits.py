@@ -1,13 +1,10 @@
 """Counting bits, and drawing random ones, inside kernels."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
-
+from cwotce.arrays import Generators
 from cwotce.compiled import intrinsic
-
-Generators = Iterable[np.random.Generator]
 
 
 @intrinsic

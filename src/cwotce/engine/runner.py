@@ -29,7 +29,7 @@ class Replicates:
     """Each array has a row for each replicate from `start`, and a column for each method.
 
     `numbers` holds the result columns and the extras, NaN where a method gave none. `errors`
-    maps (replicate, method's column) to the reason for a failure.
+    maps (replicate, method's column) to the reason for a failure. `seconds` is a block's mean.
     """
 
     start: int
@@ -89,7 +89,8 @@ def run_replicates(task: Task, start: int, stop: int, n_jobs: int = 1) -> Replic
 
 
 def _blocks(trials: Iterator[Trial], room: int) -> Iterator[list[Trial]]:
-    """A few trials at a time, so that a method's code stays in the CPU's caches."""
+    """A few trials at a time, but the first alone, so that only its time includes loading code."""
+    yield from ([first] for first in islice(trials, 1))
     for first in trials:
         size = len(first) + sum(len(getattr(own, "times", ())) for own in first.outcomes.values())
         yield [first, *islice(trials, min(room // max(size, 1), BLOCK_TRIALS - 1))]

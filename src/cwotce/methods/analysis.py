@@ -4,7 +4,7 @@ import copy
 import inspect
 import math
 import sys
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import BrokenExecutor
 from functools import partial
 from pickle import UnpicklingError
@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from cwotce.arrays import Floats
+from cwotce.arrays import Floats, Generators
 from cwotce.errors import InputError, MethodFailure
 from cwotce.methods import registry
 from cwotce.methods.effects import Effect, main_effect
@@ -65,12 +65,10 @@ class Analysis:
             self._refuse_machine_fault(error)
             return Result(error=f"{type(error).__name__}: {error}"[:500])
 
-    def of_stack(
-        self, stack: Stack, rngs: Iterable[np.random.Generator], alpha: float
-    ) -> list[Result] | None:
+    def of_stack(self, stack: Stack, rngs: Generators, alpha: float) -> list[Result] | None:
         """The very results that each trial would give alone, or None if they must be asked alone.
 
-        One failure is enough for that. Each generator is good only until the next is taken.
+        One failure is enough for that.
         """
         if (analyze_stack := self._hook("analyze_stack")) is None:
             return None

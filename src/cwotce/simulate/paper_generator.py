@@ -89,7 +89,7 @@ class PaperGenerator:
 def _measure(
     noise: Floats, mean: Floats, loading: float, log_frailty: Floats, died: Bools, is_final: bool
 ) -> None:
-    """Make the noise a biomarker, which the dead lack if the trial cannot close before they die."""
+    """Turn the noise into the biomarker. The dead have none, if it is final who they are."""
     for i in range(len(noise)):
         value = noise[i] + (mean[i] - loading * log_frailty[i])
         noise[i] = np.nan if died[i] & is_final else value

@@ -4,12 +4,12 @@ From Tanboga, "Multi-Dimensional Composite Endpoint Analysis via the Choquet Int
 patient is scored at face value, so the test is exact only if censoring is alike in both arms.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 
 import numpy as np
 from pydantic import Field
 
-from cwotce.arrays import Floats
+from cwotce.arrays import Floats, Generators
 from cwotce.fields import Whole
 from cwotce.methods.choquet import inference, remarks
 from cwotce.methods.choquet.attribution import attribute
@@ -37,14 +37,14 @@ def analyze(trial: Trial, options: Options, *, rng: np.random.Generator, alpha: 
 
 
 def analyze_stack(
-    stack: Stack, options: Options, *, rngs: Iterable[np.random.Generator], alpha: float
+    stack: Stack, options: Options, *, rngs: Generators, alpha: float
 ) -> list[Result]:
     return tested(stack, options, inference.rank_tests, rngs, alpha)
 
 
 def tested(
     stack: Stack, options: Options, tests: Callable[..., list[Result]],
-    rngs: Iterable[np.random.Generator], alpha: float,
+    rngs: Generators, alpha: float,
 ) -> list[Result]:  # fmt: skip
     """Each trial's scores, put to a permutation test."""
     measure, profiles, scores = scored_stack(stack, options)

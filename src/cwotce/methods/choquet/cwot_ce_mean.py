@@ -6,13 +6,12 @@ face value, so the test is exact only if censoring is alike in both arms.
 """
 
 import math
-from collections.abc import Iterable
 from typing import Any, Literal
 
 import numpy as np
 from pydantic import Field, model_validator
 
-from cwotce.arrays import Floats
+from cwotce.arrays import Floats, Generators
 from cwotce.methods.choquet import cwot_ce, remarks
 from cwotce.methods.choquet.inference import mean_tests
 from cwotce.methods.choquet.scoring import contrast, influence_on_difference, scored
@@ -57,7 +56,7 @@ def analyze(trial: Trial, options: Options, *, rng: np.random.Generator, alpha: 
 
 
 def analyze_stack(
-    stack: Stack, options: Options, *, rngs: Iterable[np.random.Generator], alpha: float
+    stack: Stack, options: Options, *, rngs: Generators, alpha: float
 ) -> list[Result]:
     return cwot_ce.tested(stack, options, mean_tests, rngs, alpha)
 

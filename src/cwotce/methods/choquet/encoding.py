@@ -5,22 +5,15 @@ from typing import Literal, NamedTuple, cast
 
 import numpy as np
 
-from cwotce.arrays import Bools, Floats, Ints
-from cwotce.compiled import helper, kernel
+from cwotce.arrays import Bools, Floats
 from cwotce.methods.choquet.components import Layout
 from cwotce.methods.choquet.measure import Measure
-from cwotce.methods.choquet.scales import (
-    burden_and_recency,
-    ecdf,
-    kaplan_meier,
-    min_max,
-    two_part_rank,
-)
+from cwotce.methods.choquet.profile_rows import BlockChoices, put_blocks, put_times
+from cwotce.methods.choquet.scales import min_max
 from cwotce.trial.endpoints import first_of
-from cwotce.trial.ordering import ordered
 from cwotce.trial.outcomes import FirstEvent, Score
 from cwotce.trial.record import Trial
-from cwotce.trial.stack import EventRows, Stack, stacked
+from cwotce.trial.stack import Stack, stacked
 
 
 class Encoding(NamedTuple):
@@ -57,14 +50,14 @@ def encode(
         elif kind == "recurrent":
             horizons = np.array([trial.horizon or 1.0 for trial in trials])
             choices = _block_choices(encoding)
-            _put_blocks(
+            put_blocks(
                 profiles, rows, stack.events(name), horizons, weights, pooled_trials, choices
             )
         else:
             event = stack.first_of([name])
             if kind == "death" and len(measure.deaths) > 1:
                 event = stacked([survival(trial, name, measure) for trial in trials])
-            _put_times(
+            put_times(
                 profiles, rows, event.time, event.happened, event.order, weights,
                 encoding.time_transform == "km", encoding.ties == "middle",
             )  # fmt: skip
@@ -103,86 +96,8 @@ def scaled_score(trial: Trial, name: str, dead_score_zero: bool, pooled_trials: 
     return scores
 
 
-@kernel
-def _put_times(
-    profiles: Floats, rows: tuple[int, int], time: Floats, happened: Bools, order: Ints,
-    weights: Floats, by_curve: bool, middle: bool,
-) -> None:  # fmt: skip
-    """The scores of the time, and of being spared."""
-    for t in range(len(profiles)):
-        if by_curve:
-            scores = kaplan_meier(time[t], happened[t], order[t], weights)
-        else:
-            scores = ecdf(time[t], order[t], weights, middle)
-        _put(profiles[t], rows, scores, ~happened[t])
-
-
-@helper
-def _put(profiles: Floats, rows: tuple[int, int], main: Floats, second: Floats | Bools) -> None:
-    if rows[0] >= 0:
-        for i in range(len(main)):
-            profiles[rows[0], i] = main[i]
-    if rows[1] >= 0:
-        for i in range(len(second)):
-            profiles[rows[1], i] = second[i]
-
-
-def _block_choices(encoding: Encoding) -> tuple[bool, ...]:
+def _block_choices(encoding: Encoding) -> BlockChoices:
     by_count = encoding.kind == "count"
-    own_end = encoding.count_as == "rate" if by_count else encoding.area_until == "follow_up"
-    return (
-        by_count,
-        own_end,
-        not by_count and encoding.last_event == "ecdf",
-        encoding.scale == "rank",
-    )
-
-
-@kernel
-def _put_blocks(
-    profiles: Floats, rows: tuple[int, int], events: EventRows, horizons: Floats, weights: Floats,
-    pooled_trials: int, choices: tuple[bool, ...],
-) -> None:  # fmt: skip
-    offsets, ends, starts, patient, times = events
-    for t in range(len(profiles)):
-        own = slice(starts[t], starts[t + 1])
-        burden, recency = _block(
-            offsets[t], ends[t], patient[own], times[own], horizons[t], weights, pooled_trials,
-            choices,
-        )  # fmt: skip
-        _put(profiles[t], rows, burden, recency)
-
-
-@helper
-def _block(
-    offsets: Ints, end: Floats, patient: Ints, times: Floats, horizon: float, weights: Floats,
-    pooled_trials: int, choices: tuple[bool, ...],
-) -> tuple[Floats, Floats]:  # fmt: skip
-    """The scores of the burden or count, and of the time since the last event."""
-    by_count, to_own_end, recency_by_ecdf, by_rank = choices
-    n = len(end)
-    burden, recency = burden_and_recency(n, patient, times, horizon)
-    if by_count:
-        for i in range(n):
-            burden[i] = offsets[i + 1] - offsets[i]
-        if to_own_end:
-            _make_rates(burden, end, horizon)
-    elif to_own_end:
-        for i in range(n):
-            burden[i] -= (offsets[i + 1] - offsets[i]) * (1 - end[i] / horizon)
-    if recency_by_ecdf:
-        recency = ecdf(recency, ordered(recency), weights, False)
-    if by_rank:
-        return two_part_rank(burden, ordered(burden), offsets, weights), recency
-    return 1 - min_max(burden, np.zeros(n, np.bool_), pooled_trials)[0], recency
-
-
-@helper
-def _make_rates(counts: Floats, end: Floats, horizon: float) -> None:
-    """Events over time. Events in no time at all take the highest of the other rates."""
-    highest = 0.0
-    for i in range(len(counts)):
-        counts[i] = counts[i] / (end[i] / horizon) if counts[i] else 0.0
-        highest = max(highest, counts[i] if counts[i] < np.inf else 0.0)
-    for i in range(len(counts)):
-        counts[i] = counts[i] if counts[i] < np.inf else highest or 1.0
+    to_own_end = encoding.count_as == "rate" if by_count else encoding.area_until == "follow_up"
+    recency_by_ecdf = not by_count and encoding.last_event == "ecdf"
+    return by_count, to_own_end, recency_by_ecdf, encoding.scale == "rank"

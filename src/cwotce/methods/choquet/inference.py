@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from cwotce.arrays import Bools, Floats, Ints
+from cwotce.arrays import Bools, Floats, Generators, Ints
 from cwotce.compiled import helper, kernel
-from cwotce.compiled.bits import Generators, sources
+from cwotce.compiled.bits import sources
 from cwotce.methods.choquet.permutations import (
     Sampler,
     put_real_subset_sums,

@@ -50,7 +50,7 @@ def real_subset_sums(values: Floats, size: int, draws: int, rng: np.random.Gener
     return sums
 
 
-@kernel
+@helper
 def put_subset_sums(values: Ints, how: Sampler, source: int, sums: Floats) -> None:
     """Fill `sums` with those of independent uniform subsets of ascending whole numbers."""
     planes, batch = _bit_planes(values), _batch(len(values))
@@ -76,17 +76,14 @@ def _batch(n: int) -> int:
     return max(BATCH_WORDS // ((n + 63) // 64), 32)
 
 
-@kernel
+@helper
 def draw_subsets(how: Sampler, draws: int, source: int) -> Words:
     """One subset a column; position i is bit i % 64 of row i // 64."""
     n, size, numerator, depth, tries = how
-    flat = (
-        _random_words(source, (n + 63) // 64 * draws)
-        if depth
-        else np.zeros((n + 63) // 64 * draws, np.uint64)
-    )
+    words = (n + 63) // 64 * draws
+    flat = _random_words(source, words) if depth else np.zeros(words, np.uint64)
     for place in range(1, depth):  # OR maps density p to (1 + p)/2, and AND to p/2
-        for i, word in enumerate(_random_words(source, len(flat))):
+        for i, word in enumerate(_random_words(source, words)):
             flat[i] = flat[i] | word if numerator >> place & 1 else flat[i] & word
     bits = flat.reshape(-1, draws)
     surplus, inverted = _surplus(bits, n, size)

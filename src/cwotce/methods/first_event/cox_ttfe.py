@@ -1,10 +1,8 @@
 """Cox regression on the time to the first of the outcomes (Cox 1972). Other deaths censor."""
 
-from collections.abc import Iterable
-
 import numpy as np
 
-from cwotce.arrays import Floats
+from cwotce.arrays import Floats, Generators
 from cwotce.methods.declaration import MethodInfo
 from cwotce.methods.result import Result
 from cwotce.methods.survival.adjustment import AdjustedOptions, design_notes, design_of
@@ -30,7 +28,7 @@ def analyze(trial: Trial, options: Options, *, rng: np.random.Generator, alpha: 
 
 
 def analyze_stack(
-    stack: Stack, options: Options, *, rngs: Iterable[np.random.Generator], alpha: float
+    stack: Stack, options: Options, *, rngs: Generators, alpha: float
 ) -> list[Result] | None:
     if options.covariates or options.stratified:
         return None

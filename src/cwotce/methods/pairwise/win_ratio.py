@@ -6,11 +6,9 @@ event loses, and an event at t loses to censoring at t. More recurrent events lo
 go to the later last event, the later first event, or a tie, by the rule chosen.
 """
 
-from collections.abc import Iterable
-
 import numpy as np
 
-from cwotce.arrays import Floats
+from cwotce.arrays import Floats, Generators
 from cwotce.methods.declaration import MethodInfo
 from cwotce.methods.pairwise.remarks import notes
 from cwotce.methods.pairwise.remarks import ratio_warnings as warnings
@@ -56,7 +54,7 @@ def analyze(
 
 
 def analyze_stack(
-    stack: Stack, options: Options, *, rngs: Iterable[np.random.Generator], alpha: float
+    stack: Stack, options: Options, *, rngs: Generators, alpha: float
 ) -> list[Result] | None:
     first = stack.trials[0]
     tiers = options.tiers(first)

@@ -85,9 +85,8 @@ def events_of(
     if len(parts) == 1 and not weights:  # its sort may be there already
         (only,), order = parts, parts[0].order
         return Events(only.times[order], only.patient[order], np.ones(len(order)), ending)
-    times, patient = (
-        np.concatenate(own) for own in zip(*((p.times, p.patient) for p in parts), strict=True)
-    )
+    times = np.concatenate([part.times for part in parts])
+    patient = np.concatenate([part.patient for part in parts])
     order, deaths = order_of(times), sum(trial.kinds[name] == "death" for name in names)
     if not weights and deaths < 2 and all(part.end is ending.time for part in parts):
         return Events(times[order], patient[order], np.ones(len(order)), ending)

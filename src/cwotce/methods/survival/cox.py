@@ -9,16 +9,10 @@ import numpy as np
 
 from cwotce.arrays import Floats
 from cwotce.methods.survival.adjustment import Design
+from cwotce.methods.survival.arm_fits import Fitted, fit_arm, fit_arm_in_rows
 from cwotce.methods.survival.fits import Fit
 from cwotce.methods.survival.newton import maximise, unbounded_covariates
-from cwotce.methods.survival.partial_likelihood import (
-    Fitted,
-    Stratum,
-    first_events,
-    fit_arm,
-    fit_arm_in_rows,
-    solve,
-)
+from cwotce.methods.survival.partial_likelihood import Stratum, first_events, solve
 from cwotce.methods.survival.risk_sets import RiskSets
 from cwotce.trial.outcomes import FirstEvent
 from cwotce.trial.stack import Stack

@@ -7,7 +7,6 @@ tied patient has left the risk set. Breslow's leaves them all in it.
 """
 
 import math
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +15,6 @@ from cwotce.arrays import Bools, Floats, Ints
 from cwotce.compiled import helper, kernel, summing_helper
 from cwotce.errors import MethodFailure
 from cwotce.trial.outcomes import FirstEvent
-from cwotce.trial.stack import in_rows
 
 
 class Stratum(NamedTuple):
@@ -32,49 +30,22 @@ class Stratum(NamedTuple):
     gone: Ints
 
 
-# A `Stratum` without its exit times, as kernels take it; and β, its information and the influences.
-Listed = tuple[Ints, Floats, Ints, Ints]
-Fitted = tuple[float, float, Floats]
+Listed = tuple[Ints, Floats, Ints, Ints]  # a `Stratum` without its exit times, for kernels
 
 
 def first_events(event: FirstEvent) -> Stratum:
     """A stratum in which a patient leaves at their event."""
-    return Stratum(event.time, *_list_events(event.time, event.happened, event.order))
-
-
-def fit_arm(
-    treated: Bools, outcomes: Stratum | Sequence[FirstEvent], *, efron: bool, influence: bool
-) -> Fitted:
-    """The log hazard ratio, its information and, if asked for, each patient's influence on it."""
-    if not isinstance(outcomes, Stratum):
-        return fit_arm_in_rows(treated, outcomes, efron=efron, influence=influence)[0]
-    fitted = _fit_stratum(treated, efron, influence, outcomes[1:])
-    _check(fitted[0])
-    return fitted
-
-
-def fit_arm_in_rows(
-    treated: Bools, outcomes: Sequence[FirstEvent], *, efron: bool, influence: bool
-) -> list[Fitted]:
-    """The same for each trial of a stack."""
-    shape = (len(outcomes), -1, len(treated))
-    times = in_rows([event.time for event in outcomes]).reshape(shape)
-    happened = in_rows([event.happened for event in outcomes]).reshape(shape)
-    orders = in_rows([event.order for event in outcomes]).reshape(shape)
-    fits, shares = _fit_first_events(treated, efron, influence, times, happened, orders)
-    betas, informations = fits.tolist()
-    _check(sum(betas))
-    return list(zip(betas, informations, shares, strict=True))
+    return Stratum(event.time, *list_events(event.time, event.happened, event.order))
 
 
 def solve(rows: Floats) -> tuple[float, float]:
     """β and its information, from a row (a₀, a₁, treated events, all events) a risk set."""
     beta, information = _maximise(rows)
-    _check(beta)
+    check_finite(beta)
     return beta, information
 
 
-def _check(beta: float) -> None:
+def check_finite(beta: float) -> None:
     if math.isnan(beta):
         raise MethodFailure("no events")
     if math.isinf(beta):
@@ -84,28 +55,10 @@ def _check(beta: float) -> None:
         )
 
 
-@kernel
-def _fit_stratum(treated: Bools, efron: bool, influence: bool, stratum: Listed) -> Fitted:
-    shares = np.zeros(len(treated) if influence else 0)
-    beta, information = _fit(treated, efron, [stratum], shares)
-    return beta, information, shares
-
-
-@kernel
-def _fit_first_events(
-    treated: Bools, efron: bool, influence: bool, times: Floats, happened: Bools, orders: Ints
-) -> tuple[Floats, Floats]:
-    """Each of `times`, `happened` and `orders` is by outcome, trial and patient."""
-    outcomes, trials, n = times.shape
-    fits, shares = np.empty((2, trials)), np.zeros((trials, n if influence else 0))
-    for t in range(trials):
-        strata = [_list_events(times[k, t], happened[k, t], orders[k, t]) for k in range(outcomes)]
-        fits[0, t], fits[1, t] = _fit(treated, efron, strata, shares[t])
-    return fits, shares
-
-
 @helper
-def _fit(treated: Bools, efron: bool, strata: list[Listed], shares: Floats) -> tuple[float, float]:
+def fit_listed(
+    treated: Bools, efron: bool, strata: list[Listed], shares: Floats
+) -> tuple[float, float]:
     """β and its information. The influences are added to `shares`, unless it is empty."""
     firsts = np.zeros(len(strata) + 1, np.int64)
     for k, stratum in enumerate(strata):
@@ -121,7 +74,7 @@ def _fit(treated: Bools, efron: bool, strata: list[Listed], shares: Floats) -> t
 
 
 @kernel
-def _list_events(time: Floats, happened: Bools, order: Ints) -> Listed:
+def list_events(time: Floats, happened: Bools, order: Ints) -> Listed:
     """Every patient is written and only an event is kept, so there is no branch to guess wrong."""
     n = len(time)
     times, patients, gone = np.empty(n), np.empty(n, np.int64), np.empty(n, np.int64)
