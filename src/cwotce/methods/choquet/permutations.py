@@ -86,13 +86,11 @@ def draw_subsets(how: Sampler, draws: int, source: int) -> Words:
         for i, word in enumerate(_random_words(source, words)):
             flat[i] = flat[i] | word if numerator >> place & 1 else flat[i] & word
     bits = flat.reshape(-1, draws)
-    surplus, inverted = _surplus(bits, n, size)
-    _invert(bits, n, inverted)  # meanwhile, so that every flip clears a bit
+    surplus = _surplus(bits, n, size)
     done, per_word = 0, 4 if n <= 2**16 else 2
     while done < draws:
         pool = _random_words(source, int(1.1 * (draws - done) * tries / per_word) + 16)
-        done = _clear_surplus(bits, surplus, done, n, pool.view(np.uint16))
-    _invert(bits, n, inverted)
+        done = _flip_surplus(bits, surplus, done, n, pool.view(np.uint16))
     return bits
 
 
@@ -105,57 +103,45 @@ def _random_words(source: int, count: int) -> Words:
 
 
 @helper
-def _invert(bits: Words, n: int, masks: Words) -> None:
-    """Flip each column by its mask, and clear the bits past position n."""
+def _surplus(bits: Words, n: int, size: int) -> Ints:
+    """Clear the bits past position n, and give each column's number of ones less `size`."""
+    counts, in_use = np.full(bits.shape[1], -size), ~np.uint64(0) >> np.uint64(-n % 64)
+    for draw in range(bits.shape[1]):
+        bits[-1, draw] &= in_use
     for word in range(bits.shape[0]):
-        row, in_use = bits[word], _in_use(word, n)
+        row = bits[word]
         for draw in range(len(row)):
-            row[draw] = (row[draw] ^ masks[draw]) & in_use
+            counts[draw] += popcount(row[draw])
+    return counts
 
 
 @helper
-def _surplus(bits: Words, n: int, size: int) -> tuple[Ints, Words]:
-    """How far each column is from having `size` ones, and a mask of all ones if it is short."""
-    counts, short = np.zeros(bits.shape[1], np.int64), np.empty(bits.shape[1], np.uint64)
-    for word in range(bits.shape[0]):
-        row, in_use = bits[word], _in_use(word, n)
-        for draw in range(len(row)):
-            counts[draw] += popcount(row[draw] & in_use)
-    for draw in range(len(counts)):
-        excess = counts[draw] - size
-        counts[draw], short[draw] = abs(excess), np.uint64(excess >> 63)
-    return counts, short
-
-
-@helper
-def _in_use(word: int, n: int) -> np.uint64:
-    """The bits of this word that stand for one of the n positions."""
-    return ~np.uint64(0) >> np.uint64(max(64 * (word + 1) - n, 0))
-
-
-@helper
-def _clear_surplus(bits: Words, surplus: Ints, start: int, n: int, pool: NDArray[np.uint16]) -> int:
-    """Clear random positions, from column `start` on. Returns the column where the pool ran out."""
-    one, used, span, wide = np.uint64(1), 0, 1, n > 2**16
+def _flip_surplus(bits: Words, surplus: Ints, start: int, n: int, pool: NDArray[np.uint16]) -> int:
+    """Flip at random, from column `start` on. Returns the column where the pool ran out."""
+    span, draws, wide = 1, bits.shape[1], n > 2**16
     while span < n:
         span *= 2
-    for draw in range(start, bits.shape[1]):
-        remaining = surplus[draw]
+    # Where a position is among its column's little-endian bytes. One past n has no bit.
+    byte_of, bit_of = np.zeros(span, np.uint32), np.zeros(span, np.uint8)
+    for i in range(n):
+        byte_of[i], bit_of[i] = 8 * draws * (i >> 6) + (i >> 3 & 7), 1 << (i & 7)
+    as_bytes, used = bits.ravel().view(np.uint8), 0
+    for draw in range(start, draws):
+        column, remaining, short = as_bytes[8 * draw :], abs(surplus[draw]), surplus[draw] >> 63
         while remaining:
             if used + 2 > len(pool):
-                surplus[draw] = remaining
+                surplus[draw] = -remaining if short else remaining
                 return draw
-            position = np.int64(pool[np.uint64(used)])
+            drawn = np.int64(pool[np.uint64(used)])
             if wide:
-                position |= np.int64(pool[np.uint64(used + 1)]) << 16
+                drawn |= np.int64(pool[np.uint64(used + 1)]) << 16
             used += 1 + wide
-            position &= span - 1
-            word, place = position >> 6, np.uint64(position & 63)
-            if word < bits.shape[0]:
-                before = bits[np.uint64(word), np.uint64(draw)]
-                bits[np.uint64(word), np.uint64(draw)] = before & ~(one << place)
-                remaining -= np.int64(before >> place & one)
-    return bits.shape[1]
+            position = np.uint64(drawn & (span - 1))
+            byte = byte_of[position]
+            flip = (column[byte] ^ short) & bit_of[position]
+            column[byte] ^= flip
+            remaining -= flip != 0
+    return draws
 
 
 @helper
