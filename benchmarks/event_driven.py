@@ -44,7 +44,7 @@ def tables() -> Iterator[Shown]:
     rows = [
         [name, number(100 * own), number(watch.ms(name) / TRIALS, 3), number(ratio, 2)]
         for name, own in power.items()
-        for ratio in [float(np.median(np.divide(watch.seconds[name], watch.seconds["Ours"])))]
+        for ratio in [watch.ratio(name, "Ours")]
     ]
     caption = (
         f"{TRIALS * ROUNDS:,} trials of {2 * N_PER_ARM:,} patients, closed at {EVENTS} events."

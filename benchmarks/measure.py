@@ -76,6 +76,10 @@ class Stopwatch:
     def ms(self, name: str) -> float:
         return 1000 * float(np.median(self.seconds[name]))
 
+    def ratio(self, name: str, over: str) -> float:
+        """The median over calls that took turns, since the machine's speed drifts between turns."""
+        return float(np.median(np.divide(self.seconds[name], self.seconds[over])))
+
 
 def time_stages(task: Task, replicates: int, watch: Stopwatch) -> None:
     """Generation and each method in turn, so a shared sort is timed with the first to need it."""

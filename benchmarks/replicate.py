@@ -95,10 +95,8 @@ def tables() -> Iterator[Shown]:
     for name in usual_task().methods:
         rows.append(row(info(name).label, watch.ms(name), watch.ms(f"baseline {name}")))
     rows += [row("Whole replicate", replicate_ms(), baseline_ms()), row("Floor", least)]
-    # Each round over the floors timed next to it, since the machine's speed drifts between rounds.
-    ratio = np.median(np.divide(watch.seconds["round"], watch.seconds["floors"]))
     caption = (
         f"Median ms for a replicate of UNI-L. Both agreed on {TRIALS} trials. The whole replicate "
-        f"takes {ratio:.2f} × the floor."
+        f"takes {watch.ratio('round', 'floors'):.2f} × the floor."
     )
     yield Shown(caption, ["Stage", "Ours", "Baseline", "Ratio"], rows)

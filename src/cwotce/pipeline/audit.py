@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from cwotce.engine.task import Task
 from cwotce.errors import InputError, MethodFailure
 from cwotce.methods import registry
 from cwotce.methods.survival.cox import CoxModel
@@ -33,13 +32,19 @@ def audit_replicates(plan: Plan, replicates: Path) -> str:
     A large trial is thinned for lifelines. So `agrees` means both that the fast code gives the
     stored numbers on the whole trial, and that it gives lifelines' on the patients of the row.
     """
-    if not any(_audited(part.task) for part in plan.scenarios):
+    audited = sorted(
+        entry.id
+        for entry in plan.study.methods
+        if not registry.is_external(entry.method)
+        and hasattr(registry.load(entry.method), "cox_model")
+    )
+    if not audited:
         return ",".join(COLUMNS) + "\n"
     import pandas as pd  # which would be most of the work of a study without a Cox model
 
     first = pd.read_parquet(replicates, filters=[("replicate", "<", REPLICATES)])
     stored = first.set_index(["scenario", "replicate", "method"]).sort_index()
-    rows = [row for part in plan.scenarios for row in _refits(part, stored)]
+    rows = [row for part in plan.scenarios for row in _refits(part, audited, stored)]
     refits = pd.DataFrame(rows, columns=COLUMNS)
     if not refits["agrees"].all():
         wrong = refits[~refits["agrees"]].to_string(index=False)
@@ -47,20 +52,14 @@ def audit_replicates(plan: Plan, replicates: Path) -> str:
     return refits.to_csv(index=False)
 
 
-def _audited(task: Task) -> list[str]:
-    return [
-        name
-        for name, (method, _) in task.methods.items()
-        if not registry.is_external(method) and hasattr(registry.load(method), "cox_model")
-    ]
-
-
-def _refits(part: ScenarioPlan, stored: "pd.DataFrame") -> Iterator[tuple[object, ...]]:
+def _refits(
+    part: ScenarioPlan, audited: list[str], stored: "pd.DataFrame"
+) -> Iterator[tuple[object, ...]]:
     task, scenario = part.task, part.scenario
     from cwotce.methods.survival.lifelines_fits import refit  # slow to import
 
     for replicate, trial in enumerate(task.trials(0, min(REPLICATES, scenario.replications))):
-        for name in _audited(task):
+        for name in audited:
             kept = stored.loc[(scenario.id, replicate, name), ["estimate", "se"]].to_numpy(float)
             if np.isnan(kept[0]):  # a named failure, for which lifelines has no answer either
                 continue

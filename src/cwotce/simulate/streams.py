@@ -45,8 +45,7 @@ class Stream:
         expected, state = self._next
         if replicate != expected:
             state = self._jumped(self._origin, self._first + replicate)
-        self._state["state"]["state"] = state
-        self._bits.state = self._state
+        self._move_to(state)
         self._next = replicate + 1, (self._times * state + self._plus) & LOW_128_BITS
         return self._generator
 
@@ -58,6 +57,9 @@ class Stream:
         return np.random.Generator(bits)
 
     def _jumped(self, state: int, jumps: int) -> int:
+        self._move_to(state)
+        return self._bits.advance(jumps * JUMP & LOW_128_BITS).state["state"]["state"]
+
+    def _move_to(self, state: int) -> None:
         self._state["state"]["state"] = state
         self._bits.state = self._state
-        return self._bits.advance(jumps * JUMP & LOW_128_BITS).state["state"]["state"]

@@ -52,8 +52,9 @@ def tested(
         scores, stack.treated, permutations=options.permutations, rngs=rngs, alpha=alpha
     )
     if options.attribution:
+        arms = contrast(stack.treated)
         for result, own in zip(results, profiles, strict=True):
-            result.extras.update(attribute(own, contrast(stack.treated), measure))
+            result.extras.update(attribute(own, arms, measure))
     return results
 
 

@@ -84,7 +84,7 @@ def analyze(trial: Trial, options: Options, *, rng: np.random.Generator, alpha: 
     """The cross-fitted difference, with a permutation test of its ratio to its SE."""
     differences, ses, profiles, folds = _fit(trial, options, options.permutations, rng)
     z, estimate, se = differences / ses, float(differences[0]), float(ses[0])
-    p_value, critical = p_and_margin(z[1:].copy(), z[0], alpha, SCORE_TOLERANCE)
+    p_value, critical = p_and_margin(z[1:], z[0], alpha)
 
     shares = np.array([np.abs(contrast).sum() / 2 for _, contrast, _ in folds])
     learned = learning.mixed([measure for _, _, measure in folds], shares)

@@ -54,9 +54,10 @@ def encode(
                 profiles, rows, stack.events(name), horizons, weights, pooled_trials, choices
             )
         else:
-            event = stack.first_of([name])
             if kind == "death" and len(measure.deaths) > 1:
                 event = stacked([survival(trial, name, measure) for trial in trials])
+            else:
+                event = stack.first_of([name])
             put_times(
                 profiles, rows, event.time, event.happened, event.order, weights,
                 encoding.time_transform == "km", encoding.ties == "middle",

@@ -87,14 +87,10 @@ def _test_rows(
     return rows
 
 
-def p_and_margin(
-    null: Floats, observed: float, alpha: float, tolerance: float = 0.0
-) -> tuple[float, float]:
-    """The two-sided p-value, and the largest absolute statistic that is not rejected.
-
-    It overwrites `null`.
-    """
-    return _decide(null, _fold(null, float(abs(observed)), tolerance), alpha)
+def p_and_margin(null: Floats, observed: float, alpha: float) -> tuple[float, float]:
+    """The two-sided p-value, and the largest absolute statistic that is not rejected."""
+    folded = null.copy()
+    return _decide(folded, _fold(folded, float(abs(observed)), SCORE_TOLERANCE), alpha)
 
 
 def _decide(null: Floats, extreme: int, alpha: float) -> tuple[float, float]:

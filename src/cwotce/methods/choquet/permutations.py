@@ -37,6 +37,7 @@ def sampler(n: int, size: int) -> Sampler:
             bias, spread = n * (density - share), 0.4 * math.sqrt(n * density * (1 - density))
             tries = (max(bias, 0) + spread) / share + (max(-bias, 0) + spread) / (1 - share)
             tries *= 2 ** (n - 1).bit_length() / n
+            # These only settle equal costs, but a seed's permutations depend on which one wins.
             digits = tuple(numerator >> place & 1 for place in range(depth))
             candidates.append((depth * n / 64 + tries, digits, (numerator, depth, tries)))
     return n, size, *min(candidates)[2]

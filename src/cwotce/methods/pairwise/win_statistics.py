@@ -79,9 +79,6 @@ class Shares(NamedTuple):
 def shares_of(trial: Trial, tiers: list[Tier], stratified: bool) -> Shares:
     """The mean of the strata's shares, each weighted by its share of the patients."""
     total = Shares(np.zeros((2, len(tiers))), np.zeros((2, len(trial))))
-    if trial.strata is None and 0 < trial.n_treated < len(trial):
-        project(trial.treated, *tally(tiers, trial.treated), 1.0, *total)
-        return total
     for patients, share, treated, own_tiers in strata_of(trial, tiers, stratified):
         own = Shares(np.empty((2, len(tiers))), np.empty((2, len(treated))))
         project(treated, *tally(own_tiers, treated), share, *own)
